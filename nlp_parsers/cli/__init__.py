@@ -1,0 +1,1 @@
+"""The `nlp-parsers` command: one module a command, and running over a corpus."""

@@ -1,0 +1,116 @@
+"""The entry point: finds the command, and turns errors into messages and exit statuses.
+
+A command is the module of its name, with a function `command` or, for a group, a Typer `app`.
+Exit status: 0 done, 1 some sentence had no parse, 2 bad input or usage.
+"""
+
+import io
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated, NoReturn
+
+import typer
+
+from nlp_parsers import __version__
+from nlp_parsers.cli.console import printable, say
+from nlp_parsers.errors import NLPParsersError
+
+COMMANDS = ("parse", "chunk", "cnf", "check", "generate", "train", "evaluate", "score", "convert", "search")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"nlp-parsers {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Constituency parsing and chunking. Try: nlp-parsers parse "The flight has arrived." """
+
+
+def _build_app(arguments: Sequence[str]) -> typer.Typer:
+    app = typer.Typer(
+        callback=_root,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    # Importing only the command that runs keeps start-up short.
+    for name in arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS:
+        module = import_module(f"nlp_parsers.cli.{name}")
+        if hasattr(module, "app"):
+            app.add_typer(module.app, name=name)
+        else:
+            app.command(name)(module.command)
+    return app
+
+
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+class _Terminal(io.TextIOWrapper):
+    def write(self, text: str) -> int:
+        return super().write(printable(text))
+
+
+def _prepare_output() -> None:
+    if not isinstance(sys.stdout, io.TextIOWrapper):
+        return
+    if sys.stdout.isatty():
+        encoding = sys.stdout.encoding
+        sys.stdout = _Terminal(sys.stdout.detach(), encoding, "backslashreplace", line_buffering=True)
+    else:
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run one command and exit."""
+    arguments = sys.argv[1:] if arguments is None else list(arguments)
+    _prepare_output()
+    log, handler = logging.getLogger("nlp_parsers"), _Messages()
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+            try:
+                _build_app(arguments)(arguments, prog_name="nlp-parsers")
+            finally:
+                sys.stdout.flush()
+    except BrokenPipeError:
+        _drop_output()
+    except NLPParsersError as error:
+        _fail(str(error))
+    except MemoryError:
+        _fail("there is not enough memory for this input")
+    except OSError as error:
+        _drop_output()
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error))
+    finally:
+        log.removeHandler(handler)
+    sys.exit(0)
+
+
+def _drop_output() -> None:
+    """Keep Python from failing again, with a traceback, when it flushes at exit."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _fail(message: str) -> NoReturn:
+    say(f"error: {message}")
+    sys.exit(2)

@@ -1,0 +1,1 @@
+"""Parsers trained on a treebank, their files, and the English model."""

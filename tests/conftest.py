@@ -1,0 +1,51 @@
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from nlp_parsers.cli.main import main
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
+
+
+def _folder(variable, child):
+    folder = os.environ.get(variable, "").split(os.pathsep)[0]
+    if not folder or not Path(folder, child).exists():
+        pytest.skip(f"needs the corpora: set {variable} to the folder that holds {child}")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def data_dir():
+    return _folder("NLP_PARSERS_DATA", "masc")
+
+
+@pytest.fixture(scope="session")
+def nltk_data():
+    return _folder("NLTK_DATA", "grammars/large_grammars")
+
+
+class Run(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch, tmp_path_factory):
+    """Run the command in this process: `cli("check", "l1")`, or `cli("parse", stdin="Hello.")`."""
+
+    def run(*arguments, stdin=""):
+        path = tmp_path_factory.mktemp("stdin") / "input"
+        path.write_bytes(stdin if isinstance(stdin, bytes) else stdin.encode())
+        with open(path, encoding="utf-8") as stream, pytest.raises(SystemExit) as stop:  # noqa: PT012
+            monkeypatch.setattr("sys.stdin", stream)
+            main([str(argument) for argument in arguments])
+        return Run(stop.value.code or 0, *capsys.readouterr())
+
+    return run
