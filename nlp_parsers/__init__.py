@@ -10,8 +10,8 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from nlp_parsers.chunking import BrillChunker as BrillChunker
-    from nlp_parsers.chunking import CRFChunker as CRFChunker
     from nlp_parsers.chunking import CascadeChunker as CascadeChunker
+    from nlp_parsers.chunking import CRFChunker as CRFChunker
     from nlp_parsers.chunking import RuleChunker as RuleChunker
     from nlp_parsers.chunking import WindowChunker as WindowChunker
     from nlp_parsers.chunking import tree_to_chunks as tree_to_chunks
@@ -31,8 +31,8 @@ if TYPE_CHECKING:
     from nlp_parsers.models.pcfg import PCFGParser as PCFGParser
     from nlp_parsers.models.span import SpanParser as SpanParser
     from nlp_parsers.parsers import BottomUpChartParser as BottomUpChartParser
-    from nlp_parsers.parsers import CKYParser as CKYParser
     from nlp_parsers.parsers import ChartParser as ChartParser
+    from nlp_parsers.parsers import CKYParser as CKYParser
     from nlp_parsers.parsers import EarleyChartParser as EarleyChartParser
     from nlp_parsers.parsers import EarleyParser as EarleyParser
     from nlp_parsers.parsers import InsideChartParser as InsideChartParser
