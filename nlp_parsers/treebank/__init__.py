@@ -1,0 +1,39 @@
+"""Read, write, normalise and transform trees, and find their heads."""
+
+from nlp_parsers.treebank.brackets import format_tree
+from nlp_parsers.treebank.heads import HeadRules, head_child, head_word, lexicalize, to_dependencies
+from nlp_parsers.treebank.json_lines import tree_from_json, tree_to_json
+from nlp_parsers.treebank.normalizing import normalize
+from nlp_parsers.treebank.reading import read_trees, write_trees
+from nlp_parsers.treebank.transforms import (
+    annotate_parents,
+    binarize,
+    collapse_unaries,
+    expand_unaries,
+    extract_cfg,
+    extract_pcfg,
+    remove_parents,
+    unbinarize,
+)
+
+__all__ = [
+    "HeadRules",
+    "annotate_parents",
+    "binarize",
+    "collapse_unaries",
+    "expand_unaries",
+    "extract_cfg",
+    "extract_pcfg",
+    "format_tree",
+    "head_child",
+    "head_word",
+    "lexicalize",
+    "normalize",
+    "read_trees",
+    "remove_parents",
+    "to_dependencies",
+    "tree_from_json",
+    "tree_to_json",
+    "unbinarize",
+    "write_trees",
+]

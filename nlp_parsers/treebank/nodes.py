@@ -1,0 +1,111 @@
+"""What the treebank code shares: the kinds of node, and walks that need no recursion."""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import Any
+
+from nltk import Tree
+
+from nlp_parsers.errors import TreebankError
+
+TOP = "TOP"
+TRACE = "-NONE-"
+WRAPPERS = frozenset({"", TOP, "ROOT", "VROOT", "S1"})
+# EVALB's five Penn tags, and what other treebanks call the same thing.
+PUNCTUATION = frozenset({",", ":", ".", "``", "''", '"', "PU", "PUN", "PUNC", "PUNCT", "PONCT", "$,", "$."})
+
+_BRACKETS = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
+_BRACKET_CODE = re.compile("-[LR][RSC]B-")
+_CATEGORY = re.compile(r"-[A-Z]+-|.[^-=]*")
+_NOT_WORDS = (Tree, tuple)
+_item = list.__getitem__  # several times faster than the indexing of Tree, which also takes paths
+
+
+def plain_word(word: object) -> str:
+    """A word with the Penn Treebank's codes for brackets spelled as the brackets themselves.
+
+    >>> plain_word("cup-LRB-s-RRB-"), plain_word("-LCB-")
+    ('cup(s)', '{')
+    """
+    text = str(word)
+    return _BRACKET_CODE.sub(lambda code: _BRACKETS[code[0]], text) if "B-" in text else text
+
+
+@lru_cache(maxsize=4096)
+def category(label: object) -> str:
+    """A phrase label without function tags and indices; of alternatives, the first.
+
+    >>> [category(label) for label in ("NP-SBJ-1", "NP=2", "ADVP|PRT", "-NONE-")]
+    ['NP', 'NP', 'ADVP', '-NONE-']
+    """
+    match = _CATEGORY.match(str(label))
+    return re.sub(r"(?<=\w)\|\w+$", "", match[0]) if match else ""
+
+
+def check_tree(tree: object) -> None:
+    if not isinstance(tree, Tree):
+        raise TreebankError(f"expected an nltk.Tree, but got the {type(tree).__name__} {tree!r:.60}")
+
+
+def is_preterminal(node: object) -> bool:
+    """Whether a node is a tag over one word."""
+    return isinstance(node, Tree) and len(node) == 1 and not isinstance(_item(node, 0), _NOT_WORDS)
+
+
+def is_phrase(node: object) -> bool:
+    return isinstance(node, Tree) and (len(node) != 1 or isinstance(_item(node, 0), _NOT_WORDS))
+
+
+def as_node(child: Any) -> Any:
+    """A chunk tree's `(word, tag)` leaf as a tag over a word; anything else as it is."""
+    return Tree(child[1], [child[0]]) if type(child) is tuple and len(child) == 2 else child
+
+
+def fold(tree: Tree, combine: Callable[[Tree, list[Any]], Any]) -> Any:
+    """Compute `combine(node, its children's results)` from the leaves up. A word is its own result."""
+    check_tree(tree)
+    stack: list[tuple[Tree, Iterator[Any], list[Any]]] = []
+    node, children = tree, iter(tree)
+    results: list[Any] = []
+    while True:
+        for child in children:
+            if type(child) is tuple:
+                child = as_node(child)
+            if isinstance(child, Tree):
+                stack.append((node, children, results))
+                node, children, results = child, iter(child), []
+                break
+            results.append(child)
+        else:
+            value = combine(node, results)
+            if not stack:
+                return value
+            node, children, results = stack.pop()
+            results.append(value)
+
+
+def subtrees(tree: Tree) -> Iterator[Tree]:
+    """Every node, parents first, from left to right."""
+    check_tree(tree)
+    stack = [tree]
+    while stack:
+        node = stack.pop()
+        yield node
+        stack.extend([child for child in reversed(node) if isinstance(child, Tree)])
+
+
+def tagged_words(tree: Tree) -> list[tuple[Any, Any]]:
+    """Each word with its tag, which is None for a word that has siblings."""
+    check_tree(tree)
+    found = []
+    stack: list[Any] = [tree]
+    while stack:
+        node = as_node(stack.pop())
+        if not isinstance(node, Tree):
+            found.append((node, None))
+        elif is_preterminal(node):
+            found.append((next(iter(node)), node.label()))
+        else:
+            stack.extend(reversed(node))
+    return found

@@ -1,0 +1,53 @@
+"""Strip a treebank's tree down to what parsers learn and are scored on."""
+
+import re
+from typing import Any
+
+from nltk import Tree
+
+from nlp_parsers.treebank.nodes import TOP, TRACE, WRAPPERS, category, fold, plain_word
+
+_INDICES = re.compile(r"(?<=.)[-=]\d+(?=[-=]|$)")
+_BRACKET_TAGS = dict.fromkeys("([{", "-LRB-") | dict.fromkeys(")]}", "-RRB-")
+
+
+def normalize(
+    tree: Tree, *, root: str | None = TOP, keep_function_tags: bool = False, keep_traces: bool = False
+) -> Tree:
+    """A copy without traces, function tags, indices, or ID and CODE nodes, under one `root` wrapper.
+
+    Phrases left without words go too, so a tree of nothing but markup becomes an empty wrapper.
+    With `root=None` there is no wrapper, unless several children need one.
+
+    >>> tree = Tree.fromstring("( (S (NP-SBJ-1 (-NONE- *)) (VP (VB Go) (ADVP-DIR (RB home)))) )")
+    >>> print(normalize(tree))
+    (TOP (S (VP (VB Go) (ADVP (RB home)))))
+    >>> print(normalize(tree, root=None, keep_function_tags=True))
+    (S (VP (VB Go) (ADVP-DIR (RB home))))
+    """
+
+    def clean(node: Tree, children: list[Any]) -> Tree | None:
+        label = str(node.label())
+        if len(children) == 1 and children[0] is not None and not isinstance(children[0], Tree):
+            if label == "CODE":  # MASC gives this tag to brackets that are part of the text
+                tag = _BRACKET_TAGS.get(plain_word(children[0]))
+                return Tree(tag, children) if tag else None
+            return None if label == TRACE and not keep_traces else Tree(label, children)
+        children = [child for child in children if child is not None]
+        if label in WRAPPERS:
+            children = [
+                child for child in children if not (isinstance(child, Tree) and child.label() == "ID")
+            ]
+        if not children or label == "CODE":
+            return None
+        if not keep_function_tags:
+            return Tree(category(label), children)
+        return Tree(label if keep_traces else _INDICES.sub("", label), children)
+
+    cleaned = fold(tree, clean)
+    top = [] if cleaned is None else [cleaned]
+    while len(top) == 1 and isinstance(top[0], Tree) and top[0].label() in WRAPPERS:
+        top = list(top[0])
+    if root is None and len(top) == 1 and isinstance(top[0], Tree):
+        return top[0]
+    return Tree(TOP if root is None else root, top)
