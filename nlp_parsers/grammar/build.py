@@ -1,0 +1,45 @@
+"""Make an `nltk.CFG` or `nltk.PCFG` without waiting for its left-corner tables.
+
+NLTK computes those tables in the constructor, in time quadratic in the number of symbols, and only its
+left-corner parser reads them. Here they are computed on first use, so the grammar is NLTK's own class and
+works with every NLTK parser.
+"""
+
+import copy
+from collections.abc import Iterable
+from typing import Any
+
+from nltk.grammar import CFG, PCFG, Nonterminal, ProbabilisticProduction, Production
+
+_TABLES = ("_leftcorners", "_leftcorner_parents", "_leftcorner_words")
+
+
+class _PendingTable:
+    """Stands in for one table, and on first use replaces all of them with the real ones."""
+
+    def __init__(self, grammar: CFG, name: str) -> None:
+        self._grammar = grammar
+        self._name = name
+
+    def _table(self) -> Any:
+        if getattr(self._grammar, self._name) is self:
+            draft = copy.copy(self._grammar)  # another thread must not see half-filled tables
+            draft._calculate_leftcorners()
+            vars(self._grammar).update(vars(draft))
+        return getattr(self._grammar, self._name)
+
+    def get(self, key: object, default: object = None) -> Any:
+        return self._table().get(key, default)
+
+    def __bool__(self) -> bool:
+        return bool(self._table())
+
+
+def build_grammar(start: Nonterminal, productions: Iterable[Production]) -> CFG:
+    """A PCFG if the productions have probabilities, and otherwise a CFG."""
+    productions = list(productions)
+    kind = PCFG if isinstance(productions[0], ProbabilisticProduction) else CFG
+    grammar = kind(start, productions, calculate_leftcorners=False)
+    for name in _TABLES:
+        setattr(grammar, name, _PendingTable(grammar, name))
+    return grammar
