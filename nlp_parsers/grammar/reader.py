@@ -4,8 +4,10 @@ import math
 import os
 import re
 import warnings
+from bisect import bisect_right
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import accumulate
 from pathlib import Path
 
 from nltk.grammar import CFG, PCFG, Nonterminal, ProbabilisticProduction, Production
@@ -26,6 +28,7 @@ _LEFT_SIDES = [
 _START = re.compile(r"%\s*start\s+(<\w[\w -]*>|\S+)\s*(?:#.*)?")
 _PRINTED_HEADER = re.compile(r"Grammar with \d+ productions \(start state = (\S+)\)")
 _BEFORE_COMMENT = re.compile(r"""(?:[^'"\s]|\s++(?!#)|'[^']*'|"[^"]*")*+(?=\s+#)""")
+_UNCLOSED = re.compile(r"""(?:[^'"]|'[^']*'|"[^"]*")*+(['"])""")
 _FEATURES = "is a feature grammar, not a context-free one; NLTK's FeatureChartParser parses those"
 _MISTAKES = {
     "open": "this quote is never closed",
@@ -35,21 +38,20 @@ _MISTAKES = {
 }
 
 
-@dataclass(slots=True)
 class _Line:
-    """A line with its continuations; `parts` has the offset, line number and indent of each."""
+    """A line with its continuations, each given as its text, line number and indent."""
 
-    text: str = ""
-    parts: list[tuple[int, int, int]] = field(default_factory=list)
+    __slots__ = ("_offsets", "_parts", "text")
 
-    def extend(self, text: str, number: int, indent: int) -> None:
-        self.text += " " if self.parts else ""
-        self.parts.append((len(self.text), number, indent))
-        self.text += text
+    def __init__(self, parts: list[tuple[str, int, int]]) -> None:
+        self.text = " ".join(text for text, _, _ in parts).rstrip()
+        self._parts = parts
+        self._offsets = list(accumulate((len(text) + 1 for text, _, _ in parts), initial=0))
 
     def place(self, offset: int) -> tuple[int, int]:
-        start, number, indent = next(part for part in reversed(self.parts) if part[0] <= offset)
-        return number, indent + offset - start + 1
+        index = bisect_right(self._offsets, offset) - 1
+        _, number, indent = self._parts[index]
+        return number, indent + offset - self._offsets[index] + 1
 
 
 @dataclass(slots=True)
@@ -136,27 +138,25 @@ def read_source(name_or_path: StrPath, encoding: str | None = None) -> GrammarSo
 
 def _logical_lines(lines: Iterable[str]) -> Iterator[_Line]:
     """Join lines that end in a backslash, and drop blank lines and comment lines."""
-    line = _Line()
+    parts: list[tuple[str, int, int]] = []
+    open_quote = ""  # NLTK lets a word run on over a backslash, and a # in it starts no comment
     for number, raw in enumerate(lines, 1):
         text = raw.strip()
-        if not line.text and (not text or text[0] == "#"):
+        if text.startswith("#") and not open_quote:
             continue
-        if line.text and text[:1] == "#" and not re.search("['\"]", _unquoted(line.text)):
-            continue
-        if "\\" in text and "#" in text and not line.text and (code := _BEFORE_COMMENT.match(text)):
+        if "\\" in text and not open_quote and (code := _BEFORE_COMMENT.match(text)):
             text = code[0] if code[0].endswith("\\") or text.endswith("\\") else text
-        continued = text.endswith("\\")
-        line.extend(text[:-1].rstrip() if continued else text, number, len(raw) - len(raw.lstrip()))
-        if not continued:
-            line.text = line.text.rstrip()
-            yield line
-            line = _Line()
-    if line.text:
-        yield line
-
-
-def _unquoted(text: str) -> str:
-    return re.sub("'[^']*'|\"[^\"]*\"", "", text)
+        if continued := text.endswith("\\"):
+            text = text[:-1].rstrip()
+        if text:
+            parts.append((text, number, len(raw) - len(raw.lstrip())))
+        unclosed = _UNCLOSED.match(open_quote + text) if continued else None
+        open_quote = unclosed[1] if unclosed else ""
+        if parts and not continued:
+            yield _Line(parts)
+            parts = []
+    if parts:
+        yield _Line(parts)
 
 
 def _left_side(text: str) -> re.Match[str] | None:

@@ -19,13 +19,14 @@ def grammar_to_string(grammar: CFG) -> str:
     """
     productions = grammar.productions()
     defined = {production.lhs() for production in productions}
-    lines = [_spell_rule(production, defined) for production in productions]
+    lines = [spell_rule(production, defined) for production in productions]
     if grammar.start() != productions[0].lhs():
         lines.insert(0, f"%start {_spell(grammar.start(), defined)}")
     return "\n".join(lines) + "\n"
 
 
-def _spell_rule(production: Production, defined: Container[Nonterminal]) -> str:
+def spell_rule(production: Production, defined: Container[Nonterminal] = ()) -> str:
+    """One line of a grammar whose `defined` categories are given."""
     parts = [
         _spell(production.lhs(), defined),
         "->",
