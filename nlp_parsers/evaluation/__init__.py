@@ -1,5 +1,9 @@
 """Score parsers and chunkers against gold annotation."""
 
+from nlp_parsers.evaluation.chunks import ChunkScore, score_chunks
+from nlp_parsers.evaluation.evalb_mode import evalb
+from nlp_parsers.evaluation.running import evaluate
 from nlp_parsers.evaluation.scores import ParsevalScore, parseval
+from nlp_parsers.evaluation.significance import paired_bootstrap
 
-__all__ = ["ParsevalScore", "parseval"]
+__all__ = ["ChunkScore", "ParsevalScore", "evalb", "evaluate", "paired_bootstrap", "parseval", "score_chunks"]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 from nltk import Tree
 
 from nlp_parsers.errors import TreebankError
-from nlp_parsers.evaluation.pairing import Side, ended_early, first_difference
+from nlp_parsers.evaluation.pairing import Side, aligned, first_difference
 from nlp_parsers.treebank.nodes import WRAPPERS, is_preterminal, plain_word, subtrees
 from nlp_parsers.treebank.normalizing import normalize
 
@@ -131,21 +131,12 @@ def _scored(flat: Bracketing, kept: list[bool], canonical: bool) -> Bracketing:
 
 
 def pairs(gold: Side, test: Side, punctuation: Collection[str], canonical: bool) -> Iterator[Pair]:
-    """Each sentence as it is scored. A gold tree without words needs no partner."""
-    test_tree = test.take()
-    while (gold_tree := gold.take()) is not None:
+    """Each sentence as it is scored."""
+    for gold_tree, test_tree in aligned(gold, test, skip_wordless=True):
         gold_tree = normalize(gold_tree)
-        wanted = flatten(gold_tree)
-        found = None if test_tree is None else flatten(normalize(test_tree))
-        if not wanted.words:
-            if found and not found.words:
-                test_tree = test.take()
-            continue
-        if found is None:
-            raise ended_early(test, gold)
+        wanted, found = flatten(gold_tree), flatten(normalize(test_tree))
         if found.words and found.words != wanted.words:
-            difference = first_difference(wanted.words, found.words)
-            raise TreebankError(f"{gold.place} and {test.place} have different words: {difference}")
+            raise TreebankError(first_difference(wanted.words, found.words, gold.place, test.place))
         kept = [tag not in punctuation for tag in wanted.tags]
         if canonical:
             kept = [
@@ -156,6 +147,3 @@ def pairs(gold: Side, test: Side, punctuation: Collection[str], canonical: bool)
             _scored(wanted, kept, canonical),
             _scored(found, kept, canonical) if found.words else None,
         )
-        test_tree = test.take()
-    if test_tree is not None:
-        raise ended_early(gold, test)

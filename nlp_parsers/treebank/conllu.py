@@ -40,7 +40,7 @@ _UPOS = {tag: universal for universal, tags in _UNIVERSAL.items() for tag in [un
 def format_sentence(tree: Tree | None, number: int, rules: HeadRules | None = None) -> str:
     """One sentence's lines, the last of them without its line end."""
     dependencies = [] if tree is None else to_dependencies(tree, rules=rules)
-    forms = [" ".join(str(token.word).split()) or "_" for token in dependencies]
+    forms = [" ".join(str(token.word).replace("\0", " ").split()) or "_" for token in dependencies]
     lines = [f"# sent_id = {number}", f"# text = {' '.join(forms)}", f"# constituency = {format_tree(tree)}"]
     for form, token in zip(forms, dependencies, strict=True):
         tag = "".join((token.tag or "").split()) or "_"

@@ -11,9 +11,9 @@ from nlp_parsers.errors import GrammarError, TreebankError
 from nlp_parsers.files import StrPath, bundled_grammars, read_text
 from nlp_parsers.treebank.nodes import (
     PUNCTUATION,
-    TRACE,
     category,
     fold,
+    has_words,
     is_preterminal,
     tagged_words,
 )
@@ -97,17 +97,6 @@ def collins_rules() -> HeadRules:
     return HeadRules.load(bundled_grammars() / "collins.heads")
 
 
-def _has_words(node: Any) -> bool:
-    stack = [node]
-    while stack:
-        node = stack.pop()
-        if not isinstance(node, Tree):
-            return True
-        if node.label() not in (TRACE, "ID", "CODE"):
-            stack.extend(node)
-    return False
-
-
 def _label(child: Any) -> str:
     if isinstance(child, Tree):
         return str(child.label())
@@ -125,7 +114,7 @@ def head_child(tree: Tree, *, rules: HeadRules | None = None) -> int:
     if len(tree) == 1:
         return 0
     children = list(tree)
-    places = [place for place, child in enumerate(children) if _has_words(child)]
+    places = [place for place, child in enumerate(children) if has_words(child)]
     places = (
         places
         or [place for place, child in enumerate(children) if not isinstance(child, Tree) or child]

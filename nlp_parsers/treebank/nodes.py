@@ -57,6 +57,20 @@ def is_phrase(node: object) -> bool:
     return isinstance(node, Tree) and (len(node) != 1 or isinstance(_item(node, 0), _NOT_WORDS))
 
 
+def has_words(node: Any) -> bool:
+    """Whether there is anything here but traces and markup."""
+    stack = [node]
+    while stack:
+        node = stack.pop()
+        if not isinstance(node, Tree):
+            return True
+        if node.label() in WRAPPERS:
+            stack.extend(child for child in node if not (isinstance(child, Tree) and child.label() == "ID"))
+        elif node.label() not in (TRACE, "CODE"):
+            stack.extend(node)
+    return False
+
+
 def as_node(child: Any) -> Any:
     """A chunk tree's `(word, tag)` leaf as a tag over a word; anything else as it is."""
     return Tree(child[1], [child[0]]) if type(child) is tuple and len(child) == 2 else child

@@ -36,6 +36,7 @@ class TreeReader(Iterator[Tree]):
         self.skipped: list[TreebankError] = []
         self.source: str | None = None
         self.line: int | None = None
+        self.lines_read = 0
         self._trees = self._read(files, encoding, skip_malformed)
 
     def __iter__(self) -> Self:
@@ -44,10 +45,15 @@ class TreeReader(Iterator[Tree]):
     def __next__(self) -> Tree:
         return next(self._trees)
 
+    def _lines(self, file: str, encoding: str | None) -> Iterator[str]:
+        for line in read_lines(file, encoding):
+            self.lines_read += 1
+            yield line
+
     def _read(self, files: list[str], encoding: str | None, skip_malformed: bool) -> Iterator[Tree]:
         for file in files:
             self.source = source_name(file)
-            for line, parse in _entries(read_lines(file, encoding), self.source):
+            for line, parse in _entries(self._lines(file, encoding), self.source):
                 self.line = line
                 try:
                     trees = parse()
