@@ -1,0 +1,68 @@
+"""What every parser of a grammar has: NLTK's interface, a packed forest, and a reason for a failure."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from nltk import CFG, ParserI, Tree
+
+from nlp_parsers.errors import InputError
+from nlp_parsers.forest import Forest
+from nlp_parsers.forest.hypergraph import Hypergraph
+from nlp_parsers.grammar.compile import compile_grammar
+from nlp_parsers.parsers.cky_chart import CKYChart
+from nlp_parsers.parsers.explanation import Explanation, explain
+from nlp_parsers.parsers.lattice import Lattice, read_tokens
+from nlp_parsers.parsers.memory import MEMORY_LIMIT
+
+
+class GrammarParser(ParserI):
+    """A parser of any context-free grammar, by CKY unless a subclass fills the chart another way.
+
+    A sentence's chart and forest may take `memory_limit` bytes. The parser keeps nothing from one sentence
+    to the next, so threads can share it.
+    """
+
+    def __init__(self, grammar: CFG, *, memory_limit: int = MEMORY_LIMIT) -> None:
+        if not 0 < memory_limit < 2**62:
+            raise InputError(f"memory_limit is a positive number of bytes, not {memory_limit}")
+        self._compiled = compile_grammar(grammar)
+        self._grammar = grammar
+        self._memory_limit = int(memory_limit)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} for {self._grammar!r}>"
+
+    def grammar(self) -> CFG:
+        return self._grammar
+
+    def parse(self, tokens: Iterable[Any]) -> Iterator[Tree]:
+        """The sentence's trees, lazily. A word that the grammar lacks raises `ValueError`."""
+        return self.forest(tokens).trees()
+
+    def forest(self, tokens: Iterable[Any]) -> Forest:
+        """All the sentence's trees, packed. A word that the grammar lacks raises `ValueError`."""
+        lattice = self._lattice(tokens)
+        weighted = self._compiled.weighted or lattice.has_alternatives
+        return Forest(lattice.tokens, self._hypergraph(lattice), weighted=weighted)
+
+    def recognize(self, tokens: Iterable[Any]) -> bool:
+        """Whether the grammar derives the sentence. A word that the grammar lacks makes it False."""
+        lattice = read_tokens(self._compiled, tokens, check=False)
+        return not lattice.unknown() and self._accepts(lattice)
+
+    def explain(self, tokens: Iterable[Any]) -> Explanation | None:
+        """Why the sentence has no parse, or None if it has one."""
+        return explain(self._compiled, read_tokens(self._compiled, tokens, check=False), self._memory_limit)
+
+    def _lattice(self, tokens: Iterable[Any]) -> Lattice:
+        return read_tokens(self._compiled, tokens)
+
+    def _cky_chart(self, lattice: Lattice) -> CKYChart:
+        return CKYChart(self._compiled.rules, lattice, self._memory_limit)
+
+    def _accepts(self, lattice: Lattice) -> bool:
+        return self._cky_chart(lattice).spans_all(self._compiled.goal)
+
+    def _hypergraph(self, lattice: Lattice) -> Hypergraph | None:
+        chart, goal = self._cky_chart(lattice), self._compiled.goal
+        return chart.forest([(goal, 0, len(lattice.tokens))]) if chart.spans_all(goal) else None

@@ -1,0 +1,121 @@
+"""The input of a chart parser: for each position, the symbols that can cover it, with their weights.
+
+Words, tagged words and a recogniser's alternatives all become a lattice, so the kernels know no other input.
+"""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nlp_parsers.errors import InputError
+from nlp_parsers.grammar.compile import CompiledGrammar
+from nlp_parsers.grammar.compile_rules import IMPOSSIBLE, Floats, Ints
+
+# A symbol that covers one position, its log2 weight, and the leaf that a tree gets for it.
+Seed = tuple[int, float, Any]
+
+
+class UnknownWordsError(InputError):
+    """The sentence has `words` that the grammar lacks."""
+
+    def __init__(self, words: Sequence[Any], advice: str = "") -> None:
+        self.words = list(words)
+        self._advice = advice
+        listed = ", ".join(map(repr, self.words))
+        super().__init__(f"Grammar does not cover some of the input words: {listed}.{advice}")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return UnknownWordsError, (self.words, self._advice)
+
+
+class Lattice(NamedTuple):
+    """The seeds of position `i` are numbered from `first[i]` up to `first[i + 1]`."""
+
+    tokens: list[Any]
+    first: Ints
+    symbols: Ints
+    weights: Floats
+    leaves: list[Any]
+
+    @classmethod
+    def from_seeds(cls, tokens: Sequence[Any], positions: Sequence[Sequence[Seed]]) -> "Lattice":
+        seeds = [seed for position in positions for seed in position]
+        symbols, weights, leaves = zip(*seeds, strict=True) if seeds else ((), (), ())
+        first = np.cumsum([0, *map(len, positions)], dtype=np.int32)
+        return cls(list(tokens), first, np.array(symbols, np.int32), np.array(weights, float), list(leaves))
+
+    @classmethod
+    def from_scores(cls, tokens: Sequence[Any], symbols: ArrayLike, scores: ArrayLike) -> "Lattice":
+        """From `scores[position, n]`, the log2 weight of `symbols[n]` there, or -inf if it is barred."""
+        symbols = np.asarray(symbols, np.int32)
+        scores = np.asarray(scores, np.float64).reshape(len(tokens), len(symbols))
+        positions, columns = np.nonzero(scores > -np.inf)
+        first = np.searchsorted(positions, np.arange(len(tokens) + 1)).astype(np.int32)
+        leaves = [tokens[position] for position in positions.tolist()]
+        return cls(list(tokens), first, symbols[columns], scores[positions, columns], leaves)
+
+    @property
+    def has_alternatives(self) -> bool:
+        return any(isinstance(token, dict) for token in self.tokens)
+
+    def unknown(self) -> list[int]:
+        """The positions that no symbol covers."""
+        return np.flatnonzero(self.first[1:] == self.first[:-1]).tolist()
+
+
+def seeds_of(grammar: CompiledGrammar, token: Any) -> list[Seed]:
+    """The readings of a terminal, of a tagged word, or of a dict from either to a weight."""
+    if isinstance(token, dict):
+        return _seeds_of_alternatives(grammar, token)
+    try:
+        entry = grammar.lexicon.get(token)
+    except TypeError:
+        raise InputError(f"a token must be hashable, such as a string, and {token!r} is not") from None
+    if entry is not None:
+        return [(symbol, weight, token) for symbol, weight in entry.items()]
+    word, tag = _word_and_tag(token)
+    if word is None:
+        return []
+    if tag in grammar.categories:
+        return [(grammar.categories[tag], 0.0, word)]
+    # The tags may be the grammar's terminals. The leaf then keeps its tag, as in NLTK's chunk trees.
+    return [(symbol, weight, (word, tag)) for symbol, weight in grammar.lexicon.get(tag, {}).items()]
+
+
+def _word_and_tag(token: Hashable) -> tuple[Any, Any]:
+    if isinstance(token, tuple) and len(token) == 2:
+        return token[0], token[1]
+    if isinstance(token, str):
+        word, _, tag = token.rpartition("/")
+        return word or None, tag
+    return None, None
+
+
+def _seeds_of_alternatives(grammar: CompiledGrammar, alternatives: Mapping[Any, float]) -> list[Seed]:
+    seeds = []
+    for word, weight in alternatives.items():
+        if not isinstance(weight, Real) or not 0 <= weight < math.inf:
+            raise InputError(
+                f"the weight of the alternative {word!r} must be a number from 0 up, not {weight!r}; "
+                "turn a log score into a probability first"
+            )
+        bits = math.log2(weight) if weight else IMPOSSIBLE
+        seeds += [(symbol, own + bits, leaf) for symbol, own, leaf in seeds_of(grammar, word)]
+    return seeds
+
+
+def read_tokens(grammar: CompiledGrammar, tokens: Iterable[Any], *, check: bool = True) -> Lattice:
+    """A sentence's lattice. With `check`, a word that the grammar lacks is an error."""
+    is_text = isinstance(tokens, str)
+    tokens = list(tokens)
+    positions = [seeds_of(grammar, token) for token in tokens]
+    if check and not all(positions):
+        advice = " A sentence is a list of tokens: split the string first." if is_text else ""
+        raise UnknownWordsError(
+            [token for token, seeds in zip(tokens, positions, strict=True) if not seeds], advice
+        )
+    return Lattice.from_seeds(tokens, positions)
