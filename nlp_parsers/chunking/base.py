@@ -1,0 +1,84 @@
+"""What all chunkers share: NLTK's interface, checks on the input, and tags for bare words."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from itertools import islice
+from typing import Any, TypeAlias, TypeVar
+
+from nltk import ChunkParserI, Tree
+
+from nlp_parsers.chunking.spans import Token
+from nlp_parsers.errors import InputError
+
+T = TypeVar("T")
+Sentence: TypeAlias = Iterable[Token | Tree]
+
+BATCH_SIZE = 256
+
+
+def batches(items: Iterable[T], size: int = BATCH_SIZE) -> Iterator[list[T]]:
+    rest = iter(items)
+    while batch := list(islice(rest, size)):
+        yield batch
+
+
+@cache
+def english_model() -> Any:
+    """The bundled parser. This is the one place where chunking reaches up to the models."""
+    from nlp_parsers.models.loading import load_model
+
+    return load_model("en")
+
+
+def with_tags(sentences: Iterable[Sentence]) -> list[list[Any]]:
+    """Each sentence as a list of `(word, tag)` pairs and chunks. Bare words get the English model's tags."""
+    checked, untagged = [], []
+    for sentence in sentences:
+        if isinstance(sentence, str):
+            raise InputError("a sentence is a list of words or of (word, tag) pairs, not one string")
+        tokens = list(sentence)
+        if not all(type(t) is tuple and len(t) == 2 and type(t[0]) is type(t[1]) is str for t in tokens):
+            tokens = [_checked(token) for token in tokens]
+            if any(isinstance(token, str) for token in tokens):
+                if any(isinstance(token, Tree) for token in tokens):
+                    raise InputError("a sentence that already has chunks needs a tag on each other word")
+                untagged.append(tokens)
+        checked.append(tokens)
+    if untagged:
+        words = [[token if isinstance(token, str) else token[0] for token in tokens] for tokens in untagged]
+        for tokens, analysis in zip(untagged, english_model().analyze(words), strict=True):
+            pairs = zip(tokens, analysis.tags, strict=True)
+            tokens[:] = [(token, tag) if isinstance(token, str) else token for token, tag in pairs]
+    return checked
+
+
+def _checked(token: Any) -> Token | Tree:
+    if isinstance(token, str | Tree):
+        return token
+    if isinstance(token, tuple | list) and len(token) == 2 and all(isinstance(part, str) for part in token):
+        return token[0], token[1]
+    raise InputError(f"a token is a word or a (word, tag) pair of strings, not {token!r}")
+
+
+class Chunker(ChunkParserI):
+    """A `ChunkParserI` that works a batch at a time. Subclasses supply `_chunk`."""
+
+    def _chunk(self, sentences: Sequence[list[Any]]) -> Iterable[Tree]:
+        raise NotImplementedError
+
+    def parse(self, tokens: Sentence) -> Tree:
+        """The chunk tree of `(word, tag)` pairs, or of bare words, which the English model then tags."""
+        (tree,) = self._chunk(with_tags([tokens]))
+        return tree
+
+    def parse_sents(self, sents: Iterable[Sentence]) -> Iterator[Tree]:
+        """One chunk tree for each sentence, in order."""
+        for batch in batches(sents):
+            yield from self._chunk(with_tags(batch))
+
+    # ParserI's own versions would iterate over the one tree and so return its children.
+    def parse_one(self, sent: Sentence) -> Tree:
+        return self.parse(sent)
+
+    def parse_all(self, sent: Sentence) -> list[Tree]:
+        return [self.parse(sent)]

@@ -1,0 +1,209 @@
+"""Derive base phrases from a parse tree, by the conventions of the CoNLL-2000 shared task.
+
+A phrase's chunk is its head word with the words before it. Each phrase decides, for each child, whether it
+joins the phrase's chunk, stays outside all chunks, or makes chunks of its own. Neighbouring words that joined
+the same phrase are one chunk. Time is linear in the size of the tree.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from nltk import ParserI, Tree
+
+from nlp_parsers.chunking.base import Chunker, Sentence, batches
+from nlp_parsers.chunking.spans import ROOT, Span, spans_to_chunks
+from nlp_parsers.errors import InputError
+from nlp_parsers.treebank import HeadRules, normalize
+from nlp_parsers.treebank.heads import collins_rules
+from nlp_parsers.treebank.nodes import is_preterminal
+
+_TYPES = {label: label for label in ["NP", "VP", "PP", "ADJP", "ADVP", "SBAR", "PRT", "CONJP", "INTJ", "LST"]}
+_TYPES |= {"WHNP": "NP", "WHPP": "PP", "WHADJP": "ADJP", "WHADVP": "ADVP", "JJP": "ADJP"}
+_TYPES |= dict.fromkeys(["NML", "NX", "NAC", "QP", "Nominal", "Nom"], "NP")
+_INNER_NOMINALS = frozenset({"NML", "NX", "QP", "Nominal", "Nom"})
+_PREMODIFIERS = {
+    "NP": _INNER_NOMINALS | {"ADJP", "JJP", "AP", "ADVP", "UCP", "NAC", "WHADJP", "WHADVP", "VP", "PRT"},
+    "ADJP": frozenset({"ADJP", "JJP", "ADVP", "QP", "NML", "WHADVP"}),
+    "ADVP": frozenset({"ADVP", "QP", "WHADVP"}),
+}
+_QUOTES = frozenset({"``", "''", '"'})
+_MARKS = _QUOTES | {",", ":", ".", "-LRB-", "-RRB-", "(", ")", "HYPH", "NFP"}
+_EDGES = _MARKS | {"CC"}
+_ADVERBS = frozenset({"RB", "RBR", "RBS", "ADVP"})
+
+
+class _Owner(NamedTuple):
+    """The phrase that a word's chunk comes from."""
+
+    number: int
+    label: str
+
+
+def tree_to_chunks(tree: Tree, *, rules: HeadRules | None = None) -> Tree:
+    """The chunk tree of a parse with Penn Treebank labels. `rules` replaces Collins's head rules.
+
+    >>> parse = "(S (NP (NP (NNP Ann) (POS 's)) (NN flight)) (VP (VBZ has) (VP (VBN left) (NP (NNP Oslo)))))"
+    >>> print(tree_to_chunks(Tree.fromstring(parse)))
+    (S (NP Ann/NNP) (NP 's/POS flight/NN) (VP has/VBZ left/VBN) (NP Oslo/NNP))
+    """
+    tokens, owners = _assign(normalize(tree), rules or collins_rules())
+    for at, (_, tag) in enumerate(tokens):
+        if tag == "POS":  # a possessive opens the next noun phrase
+            following = next(
+                (i for i in range(at + 1, min(at + 3, len(tokens))) if tokens[i][1] not in _QUOTES), at
+            )
+            owner = owners[following]
+            joins = following > at and owner is not None and owner.label == "NP" and owner != owners[at]
+            owners[at : following + 1 if joins else at + 1] = (
+                [owner] * (following + 1 - at) if joins else [_Owner(-1 - at, "NP")]
+            )
+    spans = []
+    for owner, group in groupby(range(len(tokens)), owners.__getitem__):
+        inside = [at for at in group if tokens[at][1] not in _EDGES or (owner and owner.label == "CONJP")]
+        if owner and inside:
+            spans.append(Span(inside[0], inside[-1] + 1, owner.label))
+    return spans_to_chunks(tokens, spans)
+
+
+def _assign(tree: Tree, rules: HeadRules) -> tuple[list[tuple[str, str]], list[_Owner | None]]:
+    """The tagged words, and the owner of each."""
+    tokens: list[tuple[str, str]] = []
+    owners: list[_Owner | None] = []
+    # Each entry is a node, the chunk that it joins, and whether all of it joins or it still has to decide.
+    stack: list[tuple[Tree, _Owner | None, bool]] = [(tree, None, False)] if tree else []
+    phrases = 0
+    while stack:
+        node, owner, whole = stack.pop()
+        phrases += 1
+        if owner is None and node.label() in _TYPES and not whole:
+            owner = _Owner(phrases, _TYPES[node.label()])
+        if is_preterminal(node):
+            tokens.append((node[0], node.label()))
+            owners.append(owner)
+            continue
+        # A grammar may put a word straight under a phrase, whose label must then serve as its tag.
+        children = [child if isinstance(child, Tree) else _BareWord(node.label(), [child]) for child in node]
+        if whole:
+            stack += [(child, owner, True) for child in reversed(children)]
+            continue
+        labels = ["" if isinstance(child, _BareWord) else child.label() for child in children]
+        roles = _roles(node.label(), owner, children, labels, rules) if owner else [None] * len(children)
+        for child, label, role in reversed(list(zip(children, labels, roles, strict=True))):
+            stack.append((child, owner if role else None, role == "whole" or not label))
+    return tokens, owners
+
+
+class _BareWord(Tree):
+    pass
+
+
+def _roles(
+    parent: str, owner: _Owner, children: list[Tree], labels: list[str], rules: HeadRules
+) -> Sequence[str | None]:
+    """For each child: "whole" if it joins the chunk, "part" if its own head does, or None."""
+    words = [
+        is_preterminal(child) and label not in _TYPES for child, label in zip(children, labels, strict=True)
+    ]
+    head = rules.find(parent, labels, coordination=False)
+    if owner.label == "VP":
+        return _verb_group(children, labels, words)
+    if owner.label in ("PP", "SBAR"):
+        return _function_words(labels, words, head)
+    if owner.label in _PREMODIFIERS:
+        return _base_phrase(owner.label, children, labels, words, head)
+    return ["whole" if word else None for word in words]
+
+
+def _base_phrase(
+    kind: str, children: list[Tree], labels: list[str], words: list[bool], head: int
+) -> list[str | None]:
+    roles: list[str | None] = [None] * len(labels)
+    inner = _INNER_NOMINALS if kind == "NP" else {"QP"}
+    content = [at for at, label in enumerate(labels) if words[at] and label not in _EDGES]
+    if kind != "NP" and content and not words[head]:
+        head = content[-1]
+    headed = words[head] or labels[head] in inner or (kind == "NP" and labels[head] in ("ADJP", "JJP"))
+    if not headed and kind == "NP" and content and labels[head] not in ("NP", "WHNP"):
+        head, headed = content[-1], True
+    if not headed:  # a phrase built from whole phrases of its own kind, by coordination or attachment
+        return roles
+    head = max([head, *(at for at in content if all(words[head:at]))][-2:]) if words[head] else head
+    for at, label in enumerate(labels):
+        if words[at]:
+            roles[at] = "whole" if at <= head else None
+        elif at <= head and (label in _PREMODIFIERS[kind] or at == head):
+            flat = label == "QP" or all(map(is_preterminal, children[at]))
+            roles[at] = (
+                "whole" if flat or label not in _TYPES or _TYPES[label] != kind and at != head else "part"
+            )
+    return roles
+
+
+def _function_words(labels: list[str], words: list[bool], head: int) -> list[str | None]:
+    """A preposition or subordinator, with the bare words around it: "because of", "even though"."""
+    if not words[head]:
+        head = next(
+            (at for at, label in enumerate(labels) if words[at] and label not in _EDGES | _ADVERBS), -1
+        )
+    roles: list[str | None] = [None] * len(labels)
+    for steps in (range(head, -1, -1), range(head + 1, len(labels))) if head >= 0 else ():
+        for at in steps:
+            if not words[at] or labels[at] in _MARKS:
+                break
+            roles[at] = "whole"
+    return roles
+
+
+def _verb_group(children: list[Tree], labels: list[str], words: list[bool]) -> list[str | None]:
+    """Verbs join the verb phrase or subjectless clause that follows them, with any adverbs in between."""
+    roles: list[str | None] = [None] * len(labels)
+    last_verb = None
+    for at, label in enumerate(labels):
+        if words[at] and label not in _EDGES | _ADVERBS:
+            last_verb = at
+        elif label == "VP" or (label == "S" and last_verb is not None and _lacks_subject(children[at])):
+            if last_verb is not None or labels.count("VP") == 1 or label == "VP":
+                roles[:at] = ["whole"] * at
+                roles[at] = "part"
+            return roles
+        elif not (
+            label in _ADVERBS
+            or label in ("CC", "HYPH")
+            or label in _QUOTES
+            or (label == "," and last_verb is not None and at + 1 < len(labels) and words[at + 1])
+        ):
+            if last_verb is not None:
+                break
+    if last_verb is not None:
+        for at in range(last_verb, -1, -1):
+            if not words[at] and labels[at] != "ADVP":
+                break
+            roles[at] = "whole"
+    return roles
+
+
+def _lacks_subject(clause: Tree) -> bool:
+    labels = [child.label() for child in clause if isinstance(child, Tree)]
+    return next((label for label in labels if label not in _ADVERBS | _QUOTES), None) == "VP"
+
+
+class ParserChunker(Chunker):
+    """Chunks by parsing and then `tree_to_chunks`. A sentence with no parse gets no chunks."""
+
+    def __init__(self, parser: ParserI) -> None:
+        self.parser = parser
+
+    def parse(self, tokens: Sentence) -> Tree:
+        """The chunk tree of words, or of `(word, tag)` pairs if the parser takes those."""
+        return next(self.parse_sents([tokens]))
+
+    def parse_sents(self, sents: Iterable[Sentence]) -> Iterator[Tree]:
+        for batch in batches(sents):
+            if any(isinstance(sentence, str) for sentence in batch):
+                raise InputError("a sentence is a list of words or of (word, tag) pairs, not one string")
+            sentences: list[list[Any]] = [list(sentence) for sentence in batch]
+            parses = iter(self.parser.parse_sents([tokens for tokens in sentences if tokens]))
+            for tokens in sentences:
+                tree = next(iter(next(parses)), None) if tokens else None
+                yield Tree(ROOT, tokens) if tree is None else tree_to_chunks(tree)

@@ -1,0 +1,61 @@
+"""Rules written for `nltk.RegexpParser`, which NLTK itself runs."""
+
+import re
+from collections.abc import Sequence
+
+from nltk import RegexpParser, Tree
+
+from nlp_parsers.chunking.spans import ROOT, Token
+from nlp_parsers.errors import GrammarError, InputError, LimitError
+
+_STAGE = re.compile(r"[^:<>\"'=→]*:")
+
+
+def is_nltk_notation(lines: Sequence[tuple[int, str]]) -> bool:
+    """Whether the first rule starts with `LABEL:` or a brace, and no line is a rule of ours."""
+    rules = [line.strip() for _, line in lines if line.strip() and not line.lstrip().startswith("#")]
+    if any(re.match(r"[\w$-]+\s*(->|→)", rule) for rule in rules):
+        return False
+    return any(_STAGE.match(rule) or rule[0] in "{}" for rule in rules)
+
+
+class NLTKRules:
+    """A `RegexpParser` whose errors name the line, and which prints nothing."""
+
+    def __init__(self, lines: Sequence[tuple[int, str]], source: object = None) -> None:
+        self._source = source
+        self.labels = set()
+        label = ""
+        for number, line in lines:
+            # NLTK does not say where a rule is wrong, so each line is tried alone, under its stage's label.
+            name, colon, rule = line.partition(":")
+            label, rule = (name.strip(), rule) if colon else (label, line)
+            if rule.strip() and not rule.lstrip().startswith("#"):
+                hint = (
+                    " (NLTK reads a colon as the start of a stage, even in a comment)" if "#" in label else ""
+                )
+                self._compile(line if colon or not label else f"X:\n{line}", number, hint)
+                self.labels.add(label)
+        if not self.labels:
+            raise GrammarError("there are no rules", source)
+        self._parser = self._compile("\n".join(line for _, line in lines))
+
+    def _compile(self, text: str, line: int | None = None, hint: str = "") -> RegexpParser:
+        try:
+            return RegexpParser(text, root_label=ROOT)
+        except Exception as error:  # NLTK passes on whatever its regular expression engine raises
+            raise GrammarError(
+                f"nltk.RegexpParser cannot read this: {error}{hint}", self._source, line
+            ) from None
+
+    def chunk(self, tokens: Sequence[Token | Tree]) -> list[Token | Tree]:
+        try:
+            return list(self._parser.parse(list(tokens))) if tokens else []
+        except TimeoutError:
+            cause = (
+                "nltk.RegexpParser timed out on a sentence; rules of the form NP -> DT? NN+ never backtrack"
+            )
+            raise LimitError(cause, self._source) from None
+        except ValueError:
+            cause = "nltk.RegexpParser failed: a tag is empty or holds one of <>{}, or a rule matches part of a tag"
+            raise InputError(cause, self._source) from None

@@ -1,0 +1,1 @@
+"""The spaCy components `constituency_parser` and `phrase_chunker`."""
