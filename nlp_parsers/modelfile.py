@@ -44,7 +44,7 @@ class ModelFile:
     contents: Contents
     source: str = "model data"
 
-    def to_bytes(self) -> bytes:
+    def to_bytes(self, *, compress: bool = True) -> bytes:
         """The file's bytes, which are the same for the same contents."""
         header = {"format": FORMAT, "container": CONTAINER_VERSION, "kind": self.kind}
         header |= {"version": self.version, "meta": self.contents.meta}
@@ -57,7 +57,9 @@ class ModelFile:
         packed = io.BytesIO()
         with zipfile.ZipFile(packed, "w") as archive:
             for name, data in members.items():
-                archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
+                archive.writestr(
+                    zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
+                )
         return packed.getvalue()
 
     @classmethod

@@ -1,0 +1,70 @@
+"""`nlp-parsers train span`: train the neural parser."""
+
+import os
+from typing import Annotated
+
+import typer
+
+from nlp_parsers.cli.console import say
+from nlp_parsers.cli.options import Encoding
+
+
+def span(
+    files: Annotated[list[str], typer.Argument(help="Treebank files, folders or globs to train on.")],
+    output: Annotated[str, typer.Option("--output", "-o", metavar="MODEL", help="The model file to write.")],
+    dev: Annotated[
+        list[str] | None, typer.Option(metavar="FILE", help="Trees to score after each epoch.")
+    ] = None,
+    extra: Annotated[
+        list[str] | None, typer.Option(metavar="FILE", help="Trees of other text, sampled anew each epoch.")
+    ] = None,
+    extra_share: Annotated[float | None, typer.Option(help="The part of --extra in an epoch (0.3).")] = None,
+    minutes: Annotated[float | None, typer.Option(help="Fit training into this time.")] = None,
+    epochs: Annotated[int | None, typer.Option(help="Passes over the trees (30; 8 with --encoder).")] = None,
+    encoder: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A Hugging Face encoder: a folder or a hub name.")
+    ] = None,
+    language: Annotated[
+        str | None, typer.Option(metavar="CODE", help="The language, such as id; it chooses the tokenizer.")
+    ] = None,
+    loss: Annotated[str | None, typer.Option(help="cross-entropy (the default) or margin.")] = None,
+    layers: Annotated[int | None, typer.Option(help="BiLSTM layers (3).")] = None,
+    hidden: Annotated[int | None, typer.Option(help="Units in each direction of a layer (256).")] = None,
+    dropout: Annotated[float | None, typer.Option(help="The share of units dropped (0.3).")] = None,
+    learning_rate: Annotated[float | None, typer.Option(help="The peak rate (0.003).")] = None,
+    encoder_learning_rate: Annotated[float | None, typer.Option(help="That of --encoder (0.0001).")] = None,
+    batch_words: Annotated[int | None, typer.Option(help="Words in a step (1600).")] = None,
+    seed: Annotated[int, typer.Option(help="Fixes all random choices.")] = 0,
+    encoding: Encoding = None,
+) -> None:
+    """Train the span-based neural parser. If it is stopped, the same command goes on where it was."""
+    from nlp_parsers.models.span import SpanParser
+    from nlp_parsers.treebank import read_trees
+
+    settings = {
+        "extra_share": extra_share,
+        "minutes": minutes,
+        "epochs": epochs,
+        "encoder": encoder,
+        "language": language,
+        "loss": loss,
+        "layers": layers,
+        "hidden": hidden,
+        "dropout": dropout,
+        "learning_rate": learning_rate,
+        "encoder_learning_rate": encoder_learning_rate,
+        "batch_words": batch_words,
+    }
+    checkpoint = f"{output}.checkpoint"
+    parser = SpanParser.train(
+        read_trees(files, encoding=encoding),
+        read_trees(dev, encoding=encoding) if dev else None,
+        extra=read_trees(extra, encoding=encoding) if extra else None,
+        checkpoint=checkpoint,
+        seed=seed,
+        **{name: value for name, value in settings.items() if value is not None},
+    )
+    parser.save(output)
+    os.remove(checkpoint)
+    score = "" if parser.info["dev_f1"] is None else f", dev F1 {100 * parser.info['dev_f1']:.2f}"
+    say(f"Wrote {output} ({os.path.getsize(output) / 1e6:.1f} MB{score}).")

@@ -1,0 +1,5 @@
+"""The span-based neural parser. Only training needs torch."""
+
+from nlp_parsers.models.span.parser import SpanParser
+
+__all__ = ["SpanParser"]

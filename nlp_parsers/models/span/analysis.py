@@ -1,0 +1,78 @@
+"""From a batch of sentences to their trees, given any function that runs the network."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from nltk import Tree
+
+from nlp_parsers.models.span.bracketing import Chain, to_tree
+from nlp_parsers.models.span.inputs import batches_by_length, encode
+from nlp_parsers.models.span.subwords import Subwords
+from nlp_parsers.models.span.vocabulary import Vocabulary
+
+Scorer: TypeAlias = Callable[[Mapping[str, np.ndarray]], tuple[np.ndarray, np.ndarray]]
+
+_BATCH_WORDS = 1000
+
+
+class Constituent(NamedTuple):
+    start: int
+    end: int
+    labels: Chain  # a unary chain, outermost first
+    confidence: float
+
+
+@dataclass
+class Analysis:
+    """One sentence's parse. `spans` are in preorder; `pieces` is above one if it was too long to parse whole."""
+
+    words: Sequence[str]
+    tags: list[str]
+    spans: list[Constituent]
+    pieces: int = 1
+
+    @cached_property
+    def tree(self) -> Tree:
+        return to_tree(self.words, self.tags, self.spans)
+
+
+def analyze(
+    sentences: Sequence[Sequence[str]],
+    scorer: Scorer,
+    vocabulary: Vocabulary,
+    subwords: Subwords | None,
+    decoder: str = "cky",
+) -> list[Analysis]:
+    """Parse in batches of like length, and return the results in the order given."""
+    from nlp_parsers.models.span import decode
+
+    results = [Analysis(sentence, [], []) for sentence in sentences]
+    filled = [result for result in results if result.words]
+    for indices in batches_by_length([len(result.words) for result in filled], _BATCH_WORDS):
+        batch = [filled[index] for index in indices]
+        inputs = encode([result.words for result in batch], vocabulary, subwords)
+        span_scores, tag_scores = scorer(inputs)
+        labels = getattr(decode, decoder)(span_scores, inputs["lengths"] - 2, vocabulary.rooted)
+        for sentence, constituent in _constituents(inputs, span_scores, labels, vocabulary.chains):
+            batch[sentence].spans.append(constituent)
+        tags = iter(tag_scores.argmax(1).tolist())
+        for result in batch:
+            result.tags = [vocabulary.tags[next(tags)] for _ in result.words]
+    return results
+
+
+def _constituents(
+    inputs: Mapping[str, np.ndarray], scores: np.ndarray, labels: np.ndarray, chains: Sequence[Chain]
+) -> Iterator[tuple[int, Constituent]]:
+    size = len(inputs["lengths"])
+    rows = np.flatnonzero(labels)
+    rows = rows[np.lexsort((-inputs["ends"][rows], inputs["starts"][rows]))]
+    starts, sentences = np.divmod(inputs["starts"][rows], size)
+    odds = np.exp(scores[rows] - scores[rows].max(1, keepdims=True))
+    confidences = odds[np.arange(len(rows)), labels[rows]] / odds.sum(1)
+    named = [chains[label] for label in labels[rows].tolist()]
+    fields = (starts.tolist(), (inputs["ends"][rows] // size).tolist(), named, confidences.tolist())
+    return zip(sentences.tolist(), map(Constituent, *fields), strict=True)

@@ -1,0 +1,42 @@
+"""Load a Hugging Face encoder and describe its subwords."""
+
+import os
+from typing import Any
+
+from nlp_parsers.errors import InputError, require
+from nlp_parsers.models.span.subwords import Subwords
+
+_LONGEST_WINDOW = 512
+
+
+def load_encoder(name: str) -> tuple[Any, Subwords]:
+    """The encoder in a folder or, failing that, under this name on the hub."""
+    transformers = require("transformers", "transformers")
+    transformers.utils.logging.disable_progress_bar()
+    options = {"local_files_only": os.path.isdir(name), "trust_remote_code": False}
+    try:
+        tokenizer = transformers.AutoTokenizer.from_pretrained(name, **options)
+        # Plain attention is the form that every architecture can export.
+        model = transformers.AutoModel.from_pretrained(name, attn_implementation="eager", **options)
+    except (OSError, ValueError) as error:
+        reason = str(error).partition("\n")[0]
+        raise InputError(
+            f"this is no encoder's folder or hub name that can be loaded ({reason})", name
+        ) from None
+    if not hasattr(tokenizer, "backend_tokenizer"):
+        raise InputError("the encoder needs a tokenizer of the `tokenizers` library (tokenizer.json)", name)
+    if model.config.is_encoder_decoder:
+        model = model.get_encoder()
+
+    marked = tokenizer("a", return_special_tokens_mask=True)
+    ids, special = marked["input_ids"], marked["special_tokens_mask"]
+    before, after = ids[: special.index(0)], ids[len(ids) - special[::-1].index(0) :]
+    # RoBERTa and its kin count positions from two.
+    positions = (getattr(model.config, "max_position_embeddings", None) or _LONGEST_WINDOW) - 2
+    window = min(positions, tokenizer.model_max_length, _LONGEST_WINDOW) - len(before) - len(after)
+    pad = tokenizer.pad_token_id or 0
+    unknown = pad if tokenizer.unk_token_id is None else tokenizer.unk_token_id
+
+    # Words that the treebank lacks must stay comparable with those that it has.
+    model.get_input_embeddings().requires_grad_(False)
+    return model.float(), Subwords(tokenizer.backend_tokenizer.to_str(), before, after, unknown, pad, window)

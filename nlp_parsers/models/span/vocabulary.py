@@ -1,0 +1,115 @@
+"""The words, spellings, tags and labels that a span model knows, and their numbers."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+
+from nlp_parsers.models.span.bracketing import Bracketing, Chain
+
+PAD, UNKNOWN, START, STOP = range(4)
+RESERVED = 4
+AFFIXES = 6
+CHARACTERS = 16
+_CACHE_SIZE = 100_000
+
+_ESCAPES = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
+_PLAIN = str.maketrans({"“": "``", "”": "''", "‘": "`", "’": "'", "´": "'", "—": "--", "‐": "-", "‑": "-"})
+
+
+def plain(word: str) -> str:
+    """One spelling for the ways in which a token can be typed or escaped.
+
+    >>> [plain(word) for word in ["-LRB-", "n’t", "“", "…"]]
+    ['(', "n't", '``', '...']
+    """
+    if not word.isascii():
+        word = unicodedata.normalize("NFKC", word.translate(_PLAIN))
+    return _ESCAPES.get(word.upper(), word).replace("\\/", "/")
+
+
+def _form(word: str) -> str:
+    return re.sub(r"\d", "0", word.lower())
+
+
+def _affixes(word: str) -> list[str]:
+    form = _form(word)
+    shape = "".join("X" if c.isupper() else "x" if c.isalpha() else "0" if c.isdigit() else c for c in word)
+    shape = re.sub(r"(.)\1\1+", r"\1\1", shape)[:8]
+    return [f"={shape}", f"<{form[:3]}", f"[{form[:5]}", f"2{form[-2:]}", f"3{form[-3:]}", f"4{form[-4:]}"]
+
+
+def _frequent(counts: Counter[Any], least: int) -> list[Any]:
+    return sorted(key for key, count in counts.items() if count >= least)
+
+
+def _numbered(keys: Iterable[str]) -> dict[str, int]:
+    return {key: number for number, key in enumerate(keys, RESERVED)}
+
+
+@dataclass
+class Vocabulary:
+    forms: list[str]
+    affixes: list[str]
+    characters: list[str]
+    tags: list[str]
+    chains: list[Chain]  # the first is empty: the span is no constituent
+    rooted: bool  # whether a sentence as a whole always gets a label
+    _cache: dict[str, bytes] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        self.chains = [tuple(chain) for chain in self.chains]
+        self._forms = _numbered(self.forms)
+        self._affixes = _numbered(self.affixes)
+        self._characters = _numbered(self.characters)
+
+    @classmethod
+    def collect(cls, sentences: Sequence[Bracketing]) -> Self:
+        words = Counter(word for sentence in sentences for word in sentence.words)
+        forms: Counter[str] = Counter()
+        affixes: Counter[str] = Counter()
+        characters: Counter[str] = Counter()
+        for word, count in words.items():
+            word = plain(word)
+            forms[_form(word)] += count
+            characters.update(dict.fromkeys(word + word.lower(), count))
+            affixes.update(_affixes(word))  # by type: an affix is of use only if several words share it
+        chains = Counter(chain for sentence in sentences for chain in sentence.chains.values())
+        rooted = sum((0, len(sentence.words)) in sentence.chains for sentence in sentences)
+        # Each chain costs time on every span, so the very rarest of a large treebank are left out.
+        common = _frequent(chains, 1 + chains.total() // 100_000)
+        return cls(
+            forms=_frequent(forms, 2),
+            affixes=_frequent(affixes, 4),
+            characters=_frequent(characters, 3),
+            tags=sorted({tag for sentence in sentences for tag in sentence.tags}),
+            chains=[(), *common],
+            rooted=rooted >= 0.95 * len(sentences),
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        names = ("forms", "affixes", "characters", "tags", "chains", "rooted")
+        return {name: getattr(self, name) for name in names}
+
+    def features(self, words: Iterable[str]) -> np.ndarray:
+        """A row for each word: the numbers of its form, its affixes and its characters."""
+        if len(self._cache) > _CACHE_SIZE:
+            self._cache = {}
+        cache = self._cache
+        rows = [cache.get(word) or cache.setdefault(word, self._row(word)) for word in words]
+        return np.frombuffer(b"".join(rows), np.int32).reshape(len(rows), 1 + AFFIXES + CHARACTERS)
+
+    def _row(self, word: str) -> bytes:
+        word = plain(word)
+        if len(word) > 64:
+            word = word[:32] + word[-32:]
+        letters = word if len(word) <= CHARACTERS - 2 else word[:6] + word[8 - CHARACTERS :]
+        row = [self._forms.get(_form(word), UNKNOWN)]
+        row += [self._affixes.get(affix, PAD) for affix in _affixes(word)]
+        row += [START, *(self._characters.get(letter, UNKNOWN) for letter in letters), STOP]
+        row += [PAD] * (CHARACTERS - 2 - len(letters))
+        return np.array(row, np.int32).tobytes()
