@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from nlp_parsers.chunking import RuleChunker as RuleChunker
     from nlp_parsers.chunking import WindowChunker as WindowChunker
     from nlp_parsers.chunking import tree_to_chunks as tree_to_chunks
+    from nlp_parsers.corpus.parallel import parse_corpus as parse_corpus
     from nlp_parsers.errors import NLPParsersError as NLPParsersError
     from nlp_parsers.evaluation import ParsevalScore as ParsevalScore
     from nlp_parsers.evaluation import evaluate as evaluate
@@ -78,6 +79,7 @@ _NAMES = {
     "models.span": ["SpanParser"],
     "models.pcfg": ["PCFGParser"],
     "models.collins": ["CollinsParser"],
+    "corpus.parallel": ["parse_corpus"],
     "errors": ["NLPParsersError"],
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}

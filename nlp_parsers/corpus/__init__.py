@@ -1,0 +1,1 @@
+"""Running over a whole corpus: reading it in bounded memory, sharing the work, and resuming."""

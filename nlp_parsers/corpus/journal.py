@@ -1,0 +1,150 @@
+"""An output file that a stopped run can finish.
+
+Results go to `NAME.partial`, which becomes `NAME` at the end. `NAME.progress` says how many of its bytes
+are safely on disk, how many records they answer, and digests of those records and of the options.
+"""
+
+import gzip
+import hashlib
+import json
+import os
+import shutil
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from itertools import islice
+from pathlib import Path
+from types import TracebackType
+from typing import Self
+
+from nlp_parsers.corpus.records import Record
+from nlp_parsers.errors import InputError
+from nlp_parsers.files import write_text
+
+_VERSION = 1
+_SYNC_SECONDS = 1.0
+
+
+@dataclass
+class _State:
+    options: str
+    version: int = _VERSION
+    records: int = 0
+    input: str = ""
+    size: int = 0
+    status: int = 0  # the worst exit status so far
+
+
+class Journal:
+    def __init__(self, path: str, options: str, resume: bool) -> None:
+        self._name = path
+        self._target = Path(path).resolve()
+        self._partial = Path(f"{self._target}.partial")
+        self._progress = Path(f"{self._target}.progress")
+        self._digest = hashlib.sha256()
+        self._state = _State(hashlib.sha256(ascii(options).encode()).hexdigest())
+        self._resume = resume
+        self._synced = 0.0
+
+    @property
+    def status(self) -> int:
+        return self._state.status
+
+    def __enter__(self) -> Self:
+        if self._target.is_dir():
+            raise InputError("cannot be written: it is a folder", self._name)
+        unfinished = self._partial.exists() and self._progress.exists()
+        try:
+            self._file = open(self._partial, "ab", buffering=0)
+        except OSError as error:
+            raise InputError(f"cannot be written: {error.strerror}", self._name) from None
+        try:
+            self._lock()
+            if unfinished:
+                self._state = self._read_state()
+            else:
+                self._progress.unlink(missing_ok=True)
+            self._file.truncate(self._state.size)
+        except BaseException:
+            self._file.close()
+            raise
+        return self
+
+    def _lock(self) -> None:
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                fcntl.lockf(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except (BlockingIOError, PermissionError):
+                raise InputError("another run is writing this file", self._name) from None
+            except OSError:  # the file system has no locks
+                pass
+
+    def _refusal(self, cause: str) -> InputError:
+        return InputError(f"{cause}; to start again, delete {self._partial.name}", self._name)
+
+    def _read_state(self) -> _State:
+        if not self._resume:
+            raise self._refusal("an earlier run did not finish; add --resume to finish it")
+        try:
+            state = _State(**json.loads(self._progress.read_bytes()))
+            whole = state.version == _VERSION and 0 <= state.size <= self._partial.stat().st_size
+        except (ValueError, TypeError):
+            whole = False
+        if not whole:
+            raise self._refusal("the earlier run's files are damaged, or from a newer version")
+        if state.options != self._state.options:
+            raise self._refusal("the earlier run had another model, grammar or options")
+        return state
+
+    def _note(self, records: Iterable[Record]) -> None:
+        for record in records:
+            self._digest.update(ascii((record.text, record.tokens, record.id)).encode())
+
+    def remaining(self, records: Iterator[Record]) -> Iterator[Record]:
+        """Pass over the records that are done, which must be the same as before."""
+        self._note(islice(records, self._state.records))
+        if self._state.records and self._digest.hexdigest() != self._state.input:
+            raise self._refusal("the input has changed since the earlier run")
+        return records
+
+    def write(self, records: list[Record], text: str, status: int) -> None:
+        data = text.encode(errors="backslashreplace")
+        if self._name.endswith(".gz"):
+            data = gzip.compress(data, 6, mtime=0)  # gzip members can be joined, and cut between
+        written = 0
+        while written < len(data):
+            written += self._file.write(data[written:])
+        self._note(records)
+        old = self._state
+        done, size = old.records + len(records), old.size + len(data)
+        # One assignment, so that Ctrl-C cannot leave the state half changed.
+        self._state = _State(
+            old.options, _VERSION, done, self._digest.hexdigest(), size, max(old.status, status)
+        )
+        if time.monotonic() > self._synced + _SYNC_SECONDS:
+            self._sync()
+
+    def _sync(self) -> None:
+        os.fsync(self._file.fileno())
+        with write_text(self._progress) as stream:
+            json.dump(asdict(self._state), stream)
+        self._synced = time.monotonic()
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        with self._file:
+            if error is None:
+                os.fsync(self._file.fileno())
+            elif self._state.records:
+                with suppress(OSError, InputError):  # on a full disk, the last record of progress stands
+                    self._sync()
+                return
+        if error is None:
+            if self._target.exists():
+                shutil.copymode(self._target, self._partial)
+            self._partial.replace(self._target)
+        self._partial.unlink(missing_ok=True)
+        self._progress.unlink(missing_ok=True)
