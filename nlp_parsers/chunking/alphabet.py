@@ -16,7 +16,7 @@ from nlp_parsers.chunking.patterns import END, Test
 from nlp_parsers.chunking.spans import Token, word_of
 from nlp_parsers.errors import LimitError
 
-MAX_PATTERN_STEPS = 2_000_000
+MAX_PATTERN_STEPS = 500_000
 MAX_TOKEN_CLASSES = 500_000
 _MAX_CACHED_TAGS = 10_000
 _ANY = ""
@@ -117,7 +117,7 @@ class Alphabet:
         self._by_tag: dict[str, list[int]] = {}
 
     def encode(self, tokens: Sequence[Token | Tree]) -> list[int]:
-        """The symbols of tagged tokens, then the end symbol. A chunk counts as its first word and its label."""
+        """The symbols of tagged tokens, then the end symbol. A chunk is its first word and its label."""
         by_tag, word_class = self._by_tag, self._word_class
         symbols = []
         for token in tokens:

@@ -1,6 +1,6 @@
 r"""The bracket notation for chunks: `[NP The morning flight] [PP from] [NP Denver]`.
 
-A token is `word` or `word/TAG`. A backslash makes the next character part of the word, as in `\[` or `and\/or`.
+A token is `word` or `word/TAG`. A backslash keeps a special character in the word, as in `\[` or `and\/or`.
 """
 
 import re

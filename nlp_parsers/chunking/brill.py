@@ -91,7 +91,7 @@ class BrillChunker(LearnedChunker):
     def train(
         cls, sents: Any, *, max_rules: int = 2000, min_score: int = 2, encoding: str | None = None
     ) -> Self:
-        """Learn from a corpus reader, files, or chunk or parse trees, until no rule removes `min_score` errors."""
+        """Learn from a corpus reader, files or trees, until no rule removes `min_score` errors."""
         from nlp_parsers.chunking.brill_kernels import learn
 
         check_positive(max_rules=max_rules, min_score=min_score)
@@ -102,18 +102,13 @@ class BrillChunker(LearnedChunker):
             commonest.setdefault(tag, label)
         table = FeatureTable.collect(WORD_AND_TAG_PATTERNS, data.sentences, min_score)
         templates = [(column, *near) for column in range(len(table.values)) for near in CHUNK_TAG_PATTERNS]
-        rows = learn(
-            np.ascontiguousarray(table.encode(data.sentences).T),
-            np.array([commonest[tag] for tag in tags], np.int32),
-            data.gold,
-            _sentence_numbers(fenceposts_of(data.sentences)),
-            np.array(templates, np.int64),
-            len(data.labels),
-            min(max_rules, len(tags)),
-            min(min_score, len(tags) + 1),
-        )
+        features = np.ascontiguousarray(table.encode(data.sentences).T)
+        current = np.array([commonest[tag] for tag in tags], np.int32)
+        corpus = features, current, data.gold, _sentence_numbers(fenceposts_of(data.sentences))
+        rows = np.zeros((min(max_rules, len(tags)), 9), np.int64)
+        found = learn(corpus, np.array(templates), len(data.labels), min(min_score, len(tags) + 1), rows)
         values = ["", *(value for known in table.values.values() for value in known)]
-        rules = [_rule(row, values, [*data.labels, ""]) for row in rows.tolist()]
+        rules = [_rule(row, values, [*data.labels, ""]) for row in rows[:found].tolist()]
         return cls({tag: data.labels[label] for tag, label in commonest.items()}, rules)
 
     def _predict(self, sentences: Sequence[Tagged], fenceposts: np.ndarray) -> np.ndarray:

@@ -6,8 +6,9 @@ put right, less the number of right tokens in that context. Applying a rule chan
 tokens only, so only they are counted again.
 """
 
+from typing import Any
+
 import numpy as np
-from numba.typed import Dict
 
 from nlp_parsers.jit import kernel
 
@@ -45,85 +46,74 @@ def _matches(features: Array, current: Array, sentence_of: Array, rule: Array) -
 def apply_rules(features: Array, current: Array, sentence_of: Array, rules: Array) -> None:
     """Change `current` by each rule in turn. A rule finds all its tokens before it changes any."""
     for rule in rules:
-        current[_matches(features, current, sentence_of, rule)] = rule[3]
+        for token in _matches(features, current, sentence_of, rule):
+            current[token] = rule[3]
 
 
 @kernel
-def learn(
-    features: Array,
-    current: Array,
-    gold: Array,
-    sentence_of: Array,
-    templates: Array,
-    labels: int,
-    max_rules: int,
-    min_score: int,
-) -> Array:
-    """The best rules, in order. A template is a row of `features` and two offsets, of which 0 adds nothing.
-
-    Each rule is that row, the feature, the old label, the new label, each offset with its label, and the score.
-    """
-    base = labels + 1
-    context_numbers = Dict.empty(np.int64, np.int32)
-    candidate_numbers = Dict.empty(np.int64, np.int32)
-    harm = [0][:0]  # by context
-    keys, contexts, benefit = [0][:0], [0][:0], [0][:0]  # by candidate rule
-
-    def count(token: int, step: int) -> None:
-        for number, (column, first, second) in enumerate(templates):
-            key = np.int64(features[column, token])
-            if not key:
+def _count(tokens: Array, step: int, corpus: Any, templates: Array, base: int, tallies: Any) -> None:
+    """Add `step` to the tallies for every context of these tokens. A key's digits are in base `base`."""
+    features, current, gold, sentence_of = corpus
+    context_numbers, harm, candidate_numbers, keys, contexts, benefit = tallies
+    for token in tokens:
+        for number in range(len(templates)):
+            feature = features[templates[number, 0], token]
+            if not feature:
                 continue
-            key = key * len(templates) + number
-            for offset in (0, first, second):
+            key = feature * len(templates) + number
+            for offset in (0, templates[number, 1], templates[number, 2]):
                 key = key * base + _neighbour(current, sentence_of, token, offset) + 1
-            context = context_numbers.setdefault(key, np.int32(len(harm)))
-            if context == len(harm):
+            if key not in context_numbers:
+                context_numbers[key] = len(harm)
                 harm.append(0)
+            context = context_numbers[key]
             if current[token] == gold[token]:
                 harm[context] += step
                 continue
             key = key * base + gold[token]
-            candidate = candidate_numbers.setdefault(key, np.int32(len(keys)))
-            if candidate == len(keys):
+            if key not in candidate_numbers:
+                candidate_numbers[key] = len(keys)
                 keys.append(key)
                 contexts.append(context)
                 benefit.append(0)
-            benefit[candidate] += step
+            benefit[candidate_numbers[key]] += step
 
-    for token in range(len(gold)):
-        count(token, 1)
-    rules = np.empty((min(max_rules, len(gold)), 9), np.int64)
-    for learned in range(len(rules)):
+
+@kernel
+def learn(corpus: Any, templates: Array, labels: int, min_score: int, rules: Array) -> int:
+    """Fill `rules` with the best rules in order, and return how many there are.
+
+    `corpus` is the features, the current and gold labels, and each token's sentence. A template is a row of
+    the features and two offsets, of which 0 adds nothing. A rule is that row, the feature, the old and the
+    new label, each offset with its label, and the score.
+    """
+    features, current, gold, sentence_of = corpus
+    base = labels + 1
+    # Numba takes a container's type from its first item. The key -1 is no context's, and scores nothing.
+    harm, keys, contexts, benefit = [0], [-1], [0], [0]
+    tallies = {-1: 0}, harm, {-1: 0}, keys, contexts, benefit
+    near = np.arange(len(gold))
+    _count(near, 1, corpus, templates, base, tallies)
+    for learned, rule in enumerate(rules):
         key, score = -1, min_score - 1
         for candidate in range(len(keys)):
             if benefit[candidate] > score and benefit[candidate] - harm[contexts[candidate]] > score:
                 key, score = keys[candidate], benefit[candidate] - harm[contexts[candidate]]
         if key < 0:
-            return rules[:learned]
-        key, replacement = divmod(key, base)
-        key, second_label = divmod(key, base)
-        key, first_label = divmod(key, base)
-        key, original = divmod(key, base)
-        feature, number = divmod(key, len(templates))
-        column, first, second = templates[number]
-        rules[learned] = (
-            column,
-            feature,
-            original - 1,
-            replacement,
-            first,
-            first_label - 1,
-            second,
-            second_label - 1,
-            score,
-        )
-        changed = _matches(features, current, sentence_of, rules[learned])
-        near = np.unique(changed.reshape(-1, 1) + np.arange(-REACH, REACH + 1))
-        near = near[(near >= 0) & (near < len(gold))]
-        for token in near:
-            count(token, -1)
-        current[changed] = replacement
-        for token in near:
-            count(token, 1)
-    return rules
+            return learned
+        rule[8] = score
+        for field in (3, 7, 5, 2):
+            rule[field] = key % base - (field != 3)
+            key //= base
+        rule[1] = key // len(templates)
+        rule[0], rule[4], rule[6] = templates[key % len(templates)]
+        changed = _matches(features, current, sentence_of, rule)
+        size = following = 0
+        for token in changed:
+            for other in range(max(token - REACH, following), min(token + REACH + 1, len(gold))):
+                near[size], size, following = other, size + 1, other + 1
+        _count(near[:size], -1, corpus, templates, base, tallies)
+        for token in changed:
+            current[token] = rule[3]
+        _count(near[:size], 1, corpus, templates, base, tallies)
+    return len(rules)

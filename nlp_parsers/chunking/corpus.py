@@ -27,8 +27,8 @@ class _EveryType:
 def chunked_sentences(source: Any, *, encoding: str | None = None) -> Iterator[Tree]:
     """The chunk trees of a corpus reader, of files, or of an iterable of trees.
 
-    Files may hold CoNLL columns, chunks in brackets (a sentence a line), or a treebank. Parse trees go through
-    `tree_to_chunks`. A CoNLL corpus reader gives all types of chunk, not only those it was set up with.
+    Files may hold CoNLL columns, chunks in brackets (a sentence a line), or a treebank. Parse trees go
+    through `tree_to_chunks`. A CoNLL corpus reader gives all types of chunk, not only its default ones.
     """
     if isinstance(source, str | os.PathLike | Tree):
         source = [source]

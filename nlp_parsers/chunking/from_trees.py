@@ -48,22 +48,28 @@ def tree_to_chunks(tree: Tree, *, rules: HeadRules | None = None) -> Tree:
     (S (NP Ann/NNP) (NP 's/POS flight/NN) (VP has/VBZ left/VBN) (NP Oslo/NNP))
     """
     tokens, owners = _assign(normalize(tree), rules or collins_rules())
-    for at, (_, tag) in enumerate(tokens):
-        if tag == "POS":  # a possessive opens the next noun phrase
-            following = next(
-                (i for i in range(at + 1, min(at + 3, len(tokens))) if tokens[i][1] not in _QUOTES), at
-            )
-            owner = owners[following]
-            joins = following > at and owner is not None and owner.label == "NP" and owner != owners[at]
-            owners[at : following + 1 if joins else at + 1] = (
-                [owner] * (following + 1 - at) if joins else [_Owner(-1 - at, "NP")]
-            )
+    return spans_to_chunks(tokens, _spans(tokens, owners))
+
+
+def chunk_spans(tree: Tree) -> list[Span]:
+    """The chunks of a parser's own tree, which needs no normalising and must lose no word."""
+    return _spans(*_assign(tree, collins_rules()))
+
+
+def _spans(tokens: list[tuple[str, str]], owners: list[_Owner | None]) -> list[Span]:
+    tags = [tag for _, tag in tokens]
+    for at in [at for at, tag in enumerate(tags) if tag == "POS"]:  # a possessive opens the next noun phrase
+        after = at + 1 + (tags[at + 1 : at + 2] == ["``"])
+        owner = owners[after] if after < len(tags) else None
+        if owner and owner.label == "NP" and owner != owners[at]:
+            owners[at:after] = [owner] * (after - at)
+        elif owner != owners[at]:
+            owners[at] = _Owner(-1 - at, "NP")
     spans = []
-    for owner, group in groupby(range(len(tokens)), owners.__getitem__):
-        inside = [at for at in group if tokens[at][1] not in _EDGES or (owner and owner.label == "CONJP")]
-        if owner and inside:
+    for owner, group in groupby(range(len(tags)), owners.__getitem__):
+        if owner and (inside := [at for at in group if tags[at] not in _EDGES or owner.label == "CONJP"]):
             spans.append(Span(inside[0], inside[-1] + 1, owner.label))
-    return spans_to_chunks(tokens, spans)
+    return spans
 
 
 def _assign(tree: Tree, rules: HeadRules) -> tuple[list[tuple[str, str]], list[_Owner | None]]:
@@ -135,7 +141,7 @@ def _base_phrase(
         elif at <= head and (label in _PREMODIFIERS[kind] or at == head):
             flat = label == "QP" or all(map(is_preterminal, children[at]))
             roles[at] = (
-                "whole" if flat or label not in _TYPES or _TYPES[label] != kind and at != head else "part"
+                "whole" if flat or label not in _TYPES or (_TYPES[label] != kind and at != head) else "part"
             )
     return roles
 

@@ -189,16 +189,18 @@ class WindowChunker(LearnedChunker):
     @classmethod
     def train(cls, sents: Any, *, epochs: int = 10, seed: int = 0, encoding: str | None = None) -> Self:
         """Learn from a corpus reader, files, or chunk or parse trees."""
-        from nlp_parsers.chunking.linear_kernels import classifier_epoch, gold_history
+        from nlp_parsers.chunking.linear_kernels import classifier_epoch, history_features
 
         check_positive(epochs=epochs)
         data = TrainingData.read(sents, "IOB2", encoding)
         table, labels = _collect(WINDOW_TEMPLATES, data), len(data.labels)
         training = _Training(cls._feature_count(table, labels), labels)
         window = table.encode(data.sentences)
-        history = gold_history(window[:, 0], data.gold, fenceposts_of(data.sentences), table.size, labels)
+        places = np.concatenate([np.arange(len(tokens)) for tokens in data.sentences])
+        second_last, last = (np.where(places >= back, np.roll(data.gold, back), 0) for back in (2, 1))
+        history = history_features(table.size, labels, window[:, 0], second_last, last)
         random = np.random.default_rng(seed)
-        for features in _epochs(np.hstack([window, history]), epochs, random):
+        for features in _epochs(np.column_stack([window, *history]).astype(np.int32), epochs, random):
             order = random.permutation(len(features))
             classifier_epoch(features, data.gold, order, training.weights, training.squares, _RATE, _MARGIN)
         return cls(data.labels, *training.finish(table, fixed=len(table.values["t0"])))

@@ -8,7 +8,10 @@ neighbouring labels, and takes its gradient from the forward-backward recurrence
 
 in O(tokens * labels^2). Label 0 is O, which also stands before and after each sentence. Both models learn by
 AdaGrad, with feature dropout and a margin against the gold label (softmax-margin, Gimpel and Smith 2010).
+The loops are written out because array expressions take numba several times as long to compile.
 """
+
+from typing import Any
 
 import numpy as np
 
@@ -46,33 +49,47 @@ def _update(features: Array, gradient: Array, weights: Array, squares: Array, ra
 
 
 @kernel(fastmath=True)
-def expectations(emit: Array, move: Array, allowed: Array) -> tuple[Array, Array]:
+def _normalize(values: Array) -> None:
+    total = values.sum()
+    for at in range(len(values)):
+        values[at] /= total
+
+
+@kernel(fastmath=True)
+def expectations(emit: Array, transitions: Array, allowed: Array) -> tuple[Array, Array]:
     """The probability of each label at each token, and the expected count of each pair of labels."""
     length, labels = emit.shape
-    forward = np.zeros((length + 1, labels))
+    move, pairs = np.zeros((labels, labels)), np.zeros((labels, labels))
+    forward, backward, ahead = np.zeros((length + 1, labels)), np.zeros(labels), np.zeros(labels)
+    for before in range(labels):
+        backward[before] = allowed[before, 0]
+        for label in range(labels):
+            if allowed[before, label]:
+                move[before, label] = np.exp(transitions[before, label])
     forward[0, 0] = 1
     for i in range(length):
         for before in range(labels):
             for label in range(labels):
-                forward[i + 1, label] += forward[i, before] * move[before, label]
-        forward[i + 1] *= emit[i]
-        forward[i + 1] /= forward[i + 1].sum()
-    marginals, pairs = np.empty((length, labels)), np.zeros((labels, labels))
-    backward = allowed[:, 0].astype(np.float64)
+                forward[i + 1, label] += forward[i, before] * move[before, label] * emit[i, label]
+        _normalize(forward[i + 1])
+    marginals = np.zeros((length, labels))
     for i in range(length - 1, -1, -1):
-        marginals[i] = forward[i + 1] * backward
-        marginals[i] /= marginals[i].sum()
-        ahead = emit[i] * backward
+        for label in range(labels):
+            marginals[i, label] = forward[i + 1, label] * backward[label]
+            ahead[label] = emit[i, label] * backward[label]
+        _normalize(marginals[i])
+        total = 0.0
         for before in range(labels):
-            total = 0.0
+            onward = 0.0
             for label in range(labels):
-                total += move[before, label] * ahead[label]
-            backward[before] = total
-        share = forward[i] / (forward[i] * backward).sum()
+                onward += move[before, label] * ahead[label]
+            backward[before] = onward
+            total += forward[i, before] * onward
         for before in range(labels):
+            share = forward[i, before] / total
             for label in range(labels):
-                pairs[before, label] += share[before] * move[before, label] * ahead[label]
-        backward /= backward.max()
+                pairs[before, label] += share * move[before, label] * ahead[label]
+        _normalize(backward)
     return marginals, pairs
 
 
@@ -94,13 +111,15 @@ def crf_epoch(
         emit = np.empty((end - start, len(allowed)))
         for i in range(start, end):
             _potentials(features[i], gold[i], weights, margin, emit[i - start])
-        marginals, pairs = expectations(emit, np.exp(transitions) * allowed, allowed)
+        marginals, pairs = expectations(emit, transitions, allowed)
         for i in range(start, end):
             marginals[i - start, gold[i]] -= 1
             pairs[gold[i - 1] if i > start else 0, gold[i]] -= 1
             _update(features[i], marginals[i - start], weights, squares, rate)
-        transition_squares += pairs * pairs
-        transitions -= rate * pairs / np.sqrt(transition_squares)
+        for before in range(len(allowed)):
+            for label, slope in enumerate(pairs[before]):
+                transition_squares[before, label] += slope * slope
+                transitions[before, label] -= rate * slope / np.sqrt(transition_squares[before, label])
 
 
 @kernel(fastmath=True)
@@ -111,16 +130,25 @@ def classifier_epoch(
     gradient = np.empty(weights.shape[1])
     for i in order:
         _potentials(features[i], gold[i], weights, margin, gradient)
-        gradient /= gradient.sum()
+        _normalize(gradient)
         gradient[gold[i]] -= 1
         _update(features[i], gradient, weights, squares, rate)
 
 
 @kernel
-def _add_scores(features: Array, offsets: Array, labels: Array, values: Array, scores: Array) -> None:
+def _add_scores(features: Any, offsets: Array, labels: Array, values: Array, scores: Array) -> None:
     for feature in features:
         for entry in range(offsets[feature], offsets[feature + 1]):
             scores[labels[entry]] += values[entry]
+
+
+@kernel
+def _best_allowed(scores: Array, allowed: Array) -> int:
+    best = 0
+    for label in range(len(scores)):
+        if allowed[label] and (scores[label] > scores[best] or not allowed[best]):
+            best = label
+    return best
 
 
 @kernel
@@ -150,33 +178,22 @@ def viterbi(
                         following[label], came_from[i - start, label] = score, before
             _add_scores(features[i], offsets, labels, values, following)
             scores = following
-        label = np.argmax(np.where(allowed[:, 0], scores, _IMPOSSIBLE))
+        label = _best_allowed(scores, allowed[:, 0])
         for i in range(end - 1, start - 1, -1):
             best[i] = label
             label = came_from[i - start, label]
     return best
 
 
-@kernel
-def history_features(first: int, count: int, tag: int, second_last: int, last: int) -> Array:
+def history_features(first: int, count: int, tag: Any, second_last: Any, last: Any) -> tuple[Any, Any, Any]:
     """The features for the last label, the last two, and the last with the current part of speech.
 
-    They are numbered from `first`; `count` is the number of labels.
+    They are numbered from `first`, and `count` is the number of labels. Training passes whole arrays.
     """
-    return np.array(
-        [first + last, first + count * (1 + second_last) + last, first + count * (1 + count + tag) + last]
-    )
+    return first + last, first + count * (1 + second_last) + last, first + count * (1 + count + tag) + last
 
 
-@kernel
-def gold_history(tags: Array, gold: Array, fenceposts: Array, first: int, count: int) -> Array:
-    history = np.empty((len(gold), 3), np.int32)
-    for sentence in range(len(fenceposts) - 1):
-        second_last = last = 0
-        for i in range(fenceposts[sentence], fenceposts[sentence + 1]):
-            history[i] = history_features(first, count, tags[i], second_last, last)
-            second_last, last = last, gold[i]
-    return history
+_history_features = kernel(history_features)
 
 
 @kernel
@@ -195,10 +212,10 @@ def greedy(
     for sentence in range(len(fenceposts) - 1):
         second_last = last = 0
         for i in range(fenceposts[sentence], fenceposts[sentence + 1]):
-            scores = np.where(allowed[last], 0.0, _IMPOSSIBLE)
+            scores = np.zeros(count)
             _add_scores(features[i], offsets, labels, values, scores)
-            history = history_features(first, count, features[i, 0], second_last, last)
+            history = _history_features(first, count, features[i, 0], second_last, last)
             _add_scores(history, offsets, labels, values, scores)
-            best[i] = np.argmax(scores)
+            best[i] = _best_allowed(scores, allowed[last])
             second_last, last = last, best[i]
     return best

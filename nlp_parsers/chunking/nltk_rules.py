@@ -57,5 +57,5 @@ class NLTKRules:
             )
             raise LimitError(cause, self._source) from None
         except ValueError:
-            cause = "nltk.RegexpParser failed: a tag is empty or holds one of <>{}, or a rule matches part of a tag"
+            cause = "nltk.RegexpParser failed: a tag is empty or holds one of <>{}, or a rule splits a tag"
             raise InputError(cause, self._source) from None

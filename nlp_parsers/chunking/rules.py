@@ -75,8 +75,8 @@ class CascadeChunker(Chunker):
     >>> print(chunker.parse([("in", "IN"), ("the", "DT"), ("morning", "NN")]))
     (S (PP in/IN (NP the/DT morning/NN)))
 
-    `rules` is a list of levels, each a text or a chunker, or one text with `---` between its levels. In a text
-    with no such line, each rule goes one level above the chunks that it names.
+    `rules` is a list of levels, each a text or a chunker, or one text with `---` between its levels. In a
+    text with no such line, each rule goes one level above the chunks that it names.
     """
 
     def __init__(self, rules: str | Iterable[str | ChunkParserI], *, source: str | None = None) -> None:

@@ -5,7 +5,7 @@ import math
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import tee, zip_longest
 from typing import Any
 
 from nltk import ChunkParserI, Tree
@@ -16,6 +16,7 @@ from nlp_parsers.chunking.corpus import chunked_sentences
 from nlp_parsers.chunking.from_trees import ParserChunker
 from nlp_parsers.chunking.schemes import spans_to_tags
 from nlp_parsers.chunking.spans import ROOT, chunks_to_spans, tokens_of, word_of
+from nlp_parsers.corpus.parallel import parse_corpus
 from nlp_parsers.errors import InputError, TreebankError
 from nlp_parsers.evaluation.pairing import first_difference
 from nlp_parsers.evaluation.scores import Counts, ratio
@@ -207,26 +208,33 @@ def evaluate_chunker(
     *,
     beta: float = 1.0,
     encoding: str | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
     progress: Callable[[int], None] | None = None,
 ) -> ChunkScore:
     """Run a chunker, ours or NLTK's, on the gold tagged words and score it. A parser sees the words alone."""
+    wanted, given = tee(tree for tree in chunked_sentences(gold, encoding=encoding) if tree)
+    sentences = map(tokens_of, given)
+    if isinstance(chunker, ParserChunker):
+        sentences = ([word_of(token) for token in tokens] for tokens in sentences)
     seconds = 0.0
 
-    def pairs() -> Iterator[tuple[Tree, Tree]]:
+    def chunked() -> Iterator[Tree | None]:
         nonlocal seconds
-        done = 0
-        for batch in batches(chunked_sentences(gold, encoding=encoding)):
-            sentences = [tokens_of(tree) for tree in batch]
-            if isinstance(chunker, ParserChunker):
-                sentences = [[word_of(token) for token in tokens] for tokens in sentences]
+        if jobs != 1 or scheduler:
             start = time.perf_counter()
-            found = iter(list(chunker.parse_sents([tokens for tokens in sentences if tokens])))
+            yield from parse_corpus(chunker, sentences, jobs=jobs, scheduler=scheduler)
+            seconds = time.perf_counter() - start
+            return
+        for batch in batches(sentences):
+            start = time.perf_counter()
+            trees = list(chunker.parse_sents(batch))
             seconds += time.perf_counter() - start
-            yield from (
-                (tree, next(found) if tokens else Tree(ROOT, []))
-                for tree, tokens in zip(batch, sentences, strict=True)
-            )
-            done += len(batch)
+            yield from trees
+
+    def pairs() -> Iterator[tuple[Tree, Tree]]:
+        for done, (found, tree) in enumerate(zip(chunked(), wanted, strict=True), 1):
+            yield tree, found or Tree(ROOT, [])
             if progress:
                 progress(done)
 

@@ -1,3 +1,80 @@
-"""The factories that spaCy finds through entry points."""
+"""The factories that spaCy finds through entry points. They import the components only when one is made."""
 
-make_constituency_parser = make_phrase_chunker = None
+import traceback
+from typing import Any
+
+from spacy.language import Language
+
+_SENTENCES_AND_TAGS = ["doc.sents", "token.is_sent_start", "token.tag"]
+_CHUNKS = ["doc.spans", "token._.chunk_iob"]
+_TREES = [
+    "doc._.trees",
+    *(f"span._.{name}" for name in ("tree", "head", "confidence", "constituents", "children")),
+    *(f"{owner}._.{name}" for owner in ("span", "token") for name in ("labels", "parse_string", "parent")),
+]
+
+
+def _score_weights(**weights: float) -> dict[str, float | None]:
+    figures: dict[str, float | None] = {}
+    for key, weight in weights.items():
+        figures |= {f"spans_{key}_f": weight, f"spans_{key}_p": 0.0, f"spans_{key}_r": 0.0}
+    return figures
+
+
+def _is_being_restored() -> bool:
+    """Whether spaCy is rebuilding a pipeline from its config, and may load the saved model next.
+
+    The files that such a config names need not exist any more. spaCy does not tell a factory this.
+    """
+    return any(frame.f_code is Language.from_config.__code__ for frame, _ in traceback.walk_stack(None))
+
+
+def _prepared(component: Any) -> Any:
+    if not _is_being_restored():
+        component.load()
+    return component
+
+
+@Language.factory(
+    "constituency_parser",
+    default_config={
+        "model": None,
+        "grammar": None,
+        "algorithm": None,
+        "match": "words",
+        "chunks_key": "chunks",
+        "constituents_key": "constituents",
+    },
+    assigns=[*_SENTENCES_AND_TAGS, *_CHUNKS, *_TREES],
+    requires=[],
+    default_score_weights=_score_weights(constituents=1.0, chunks=0.0),
+)
+def make_constituency_parser(
+    nlp: Language,
+    name: str,
+    model: str | None,
+    grammar: str | None,
+    algorithm: str | None,
+    match: str,
+    chunks_key: str,
+    constituents_key: str,
+) -> Any:
+    from nlp_parsers.pipeline.components import ConstituencyParser
+
+    settings = {"model": model, "grammar": grammar, "algorithm": algorithm, "match": match}
+    return _prepared(ConstituencyParser(name, nlp.lang, chunks_key, constituents_key, **settings))
+
+
+@Language.factory(
+    "phrase_chunker",
+    default_config={"rules": None, "model": None, "match": "tags", "chunks_key": "chunks"},
+    assigns=[*_SENTENCES_AND_TAGS, *_CHUNKS],
+    requires=[],
+    default_score_weights=_score_weights(chunks=1.0),
+)
+def make_phrase_chunker(
+    nlp: Language, name: str, rules: str | None, model: str | None, match: str, chunks_key: str
+) -> Any:
+    from nlp_parsers.pipeline.components import PhraseChunker
+
+    return _prepared(PhraseChunker(name, nlp.lang, chunks_key, rules=rules, model=model, match=match))

@@ -1,0 +1,219 @@
+"""What both components do as members of a pipeline: sentences, tags, batches, errors, scores and saving."""
+
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, pairwise
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+from spacy.pipeline import Pipe
+from spacy.scorer import Scorer
+from spacy.tokens import Doc
+
+from nlp_parsers.chunking.base import batches, english_model
+from nlp_parsers.errors import InputError, NLPParsersWarning
+from nlp_parsers.files import StrPath, write_binary
+from nlp_parsers.modelfile import ModelFile
+from nlp_parsers.pipeline import extensions, records
+from nlp_parsers.pipeline.parses import Parse
+from nlp_parsers.pipeline.records import Sentence
+from nlp_parsers.pipeline.sources import Source
+from nlp_parsers.pipeline.span_groups import AnchoredSpanGroup
+from nlp_parsers.text import sentence_starts
+
+FILE_NAME = "component.model"
+
+_GROUP = 512  # sentences worked on at a time, which bounds the trees held in memory
+
+Tagged = list[tuple[str, str | None]]
+
+
+class Result(NamedTuple):
+    """What one sentence gets: tags to fill in, chunks as `(start, end, label)`, and perhaps a parse."""
+
+    tags: Sequence[str | None] = ()
+    chunks: Sequence[tuple[int, int, str]] = ()
+    parse: Parse | None = None
+
+
+class Prediction(NamedTuple):
+    """What is found in one Doc. `starts` are the tokens that begin sentences, if the Doc lacks any."""
+
+    starts: list[int] | None
+    sentences: list[Sentence]
+    results: list[Result]
+
+
+def check_choice(setting: str, value: object, choices: Iterable[str]) -> None:
+    if value not in choices:
+        raise InputError(f"{setting} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+
+
+class Component(Pipe):
+    """Subclasses supply `_adopt`, which takes what the source holds, and `_analyze`."""
+
+    ATTRIBUTES: ClassVar[extensions.Attributes]
+
+    def __init__(
+        self, name: str, language: str, setting: tuple[str, str], match: str, keys: Sequence[str]
+    ) -> None:
+        extensions.register(self.ATTRIBUTES)
+        self.name = name
+        self._language = language
+        self._setting = setting
+        self._match = match
+        self._keys = keys
+        self._source: Source | None = None
+        self._worker: Any = None
+
+    def _adopt(self, loaded: Any) -> Any:
+        raise NotImplementedError
+
+    def _analyze(self, sentences: list[Tagged]) -> Iterable[Result]:
+        raise NotImplementedError
+
+    def load(self) -> Source:
+        """Make the parser or chunker ready, from what the pipeline saved or else from the settings."""
+        if self._source is None:
+            source, loaded = Source.open(*self._setting)
+            self._source, self._worker = source, self._adopt(loaded)
+        elif self._worker is None:
+            self._worker = self._adopt(self._source.build())
+        return self._source
+
+    def _check_language(self, language: str | None, what: str) -> None:
+        if language and self._language not in (language, "xx"):
+            message = f"{self.name} uses {what} for {language!r} in a pipeline for {self._language!r}"
+            warnings.warn(f"{message}; expect poor results", NLPParsersWarning, stacklevel=2)
+
+    def _with_tags(self, sentences: list[Tagged]) -> list[Tagged]:
+        """The English model supplies any tags that the pipeline has not."""
+        lacking = [tokens for tokens in sentences if not all(tag for _, tag in tokens)]
+        if lacking and self._match == "pos":
+            raise InputError(f'{self.name} has match="pos", so a component before it must set token.pos_')
+        if lacking:
+            self._check_language("en", "a tagger")
+            for tokens, analysis in zip(lacking, english_model().analyze(lacking), strict=True):
+                tokens[:] = zip(analysis.words, analysis.tags, strict=True)
+        return sentences
+
+    def __call__(self, doc: Doc) -> Doc:
+        self.set_annotations([doc], self.predict([doc]))
+        return doc
+
+    def pipe(self, stream: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
+        self.load()
+        for docs in batches(stream, batch_size):
+            try:
+                self.set_annotations(docs, self.predict(docs))
+            except Exception:  # one at a time, so that the error handler gets only the Docs at fault
+                yield from super().pipe(docs)
+            else:
+                yield from docs
+
+    def predict(self, docs: Sequence[Doc]) -> list[Prediction]:
+        """Analyse the sentences of all the Docs together, and change nothing."""
+        self.load()
+        split = [_split(doc) for doc in docs]
+        tagged = (
+            self._tagged(doc, one)
+            for doc, (_, sentences) in zip(docs, split, strict=True)
+            for one in sentences
+        )
+        results = (result for group in batches(tagged, _GROUP) for result in self._analyze(group))
+        return [
+            Prediction(starts, sentences, list(islice(results, len(sentences))))
+            for starts, sentences in split
+        ]
+
+    def _tagged(self, doc: Doc, sentence: Sentence) -> Tagged:
+        attribute = "pos_" if self._match == "pos" else "tag_"
+        places = zip(sentence.words, sentence.indices, strict=True)
+        return [(word, getattr(doc[index], attribute) or None) for word, index in places]
+
+    def set_annotations(self, docs: Sequence[Doc], predictions: Sequence[Prediction]) -> None:
+        for doc, prediction in zip(docs, predictions, strict=True):
+            self._annotate(doc, prediction)
+
+    def _annotate(self, doc: Doc, prediction: Prediction) -> None:
+        starts, sentences, results = prediction
+        if starts is not None:  # setting is_sent_start token by token takes quadratic time
+            flags = np.full(len(doc), -1, np.int64)
+            flags[starts] = 1
+            doc.from_array("SENT_START", flags.astype(np.uint64))
+        pairs = list(zip(sentences, results, strict=True))
+        if self._match != "pos":
+            _fill_tags(
+                doc,
+                {i: tag for one, result in pairs for i, tag in zip(one.indices, result.tags, strict=False)},
+            )
+        chunks = [sentence.span(doc, *chunk) for sentence, result in pairs for chunk in result.chunks]
+        doc.spans[self._keys[0]] = AnchoredSpanGroup(doc, self._keys[0], chunks)
+        records.store(
+            doc, records.CHUNKS, sentences, [tuple(map(tuple, result.chunks)) for result in results]
+        )
+
+    def score(self, examples: Iterable[Any], **_: Any) -> dict[str, Any]:
+        """Precision, recall and F of each span group, over the examples whose reference has that group."""
+        examples = list(examples)
+        scores: dict[str, Any] = {}
+        for key in self._keys:
+            scores |= Scorer.score_spans(
+                examples,
+                f"spans_{key}",
+                getter=lambda doc, _, key=key: doc.spans.get(key, []),
+                has_annotation=lambda doc, key=key: key in doc.spans,
+                allow_overlap=True,
+            )
+        return scores
+
+    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        return self.load().to_bytes()
+
+    def from_bytes(self, data: bytes, *, exclude: Iterable[str] = ()) -> Self:
+        return self._restore(ModelFile.from_bytes(data))
+
+    def to_disk(self, path: StrPath, *, exclude: Iterable[str] = ()) -> None:
+        Path(path).mkdir(parents=True, exist_ok=True)
+        with write_binary(Path(path, FILE_NAME)) as stream:
+            stream.write(self.to_bytes())
+
+    def from_disk(self, path: StrPath, *, exclude: Iterable[str] = ()) -> Self:
+        return self._restore(ModelFile.read(Path(path, FILE_NAME)))
+
+    def _restore(self, file: ModelFile) -> Self:
+        self._source, self._worker = Source.from_file(file), None
+        self.load()
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle, (type(self), self.__dict__ | {"_source": self.load(), "_worker": None})
+
+
+def _unpickle(kind: type[Component], state: dict[str, Any]) -> Component:
+    extensions.register(kind.ATTRIBUTES)
+    component = kind.__new__(kind)
+    component.__dict__.update(state)
+    return component
+
+
+def _split(doc: Doc) -> tuple[list[int] | None, list[Sentence]]:
+    """The sentence starts, if they have to be set, and the sentences that have words."""
+    flags = doc.to_array("SENT_START").astype(np.int64)
+    known = not len(doc) or flags.all() or doc.has_annotation("DEP") or "sents" in doc.user_hooks
+    if known:
+        starts = [sentence.start for sentence in doc.sents]
+    else:
+        guessed = [start for start in sentence_starts([token.text for token in doc]) if not flags[start]]
+        starts = sorted({0, *guessed, *np.flatnonzero(flags == 1).tolist()})
+    whole = records.words_of(doc)
+    cuts = dict.fromkeys([0, *map(whole.position, starts), len(whole.words)])
+    return None if known else starts, [records.part_of(whole, start, end) for start, end in pairwise(cuts)]
+
+
+def _fill_tags(doc: Doc, tags: dict[int, str | None]) -> None:
+    if any(tags.values()):
+        for token in doc:
+            if not token.tag and (tag := "_SP" if token.is_space else tags.get(token.i)):
+                token.tag_ = tag

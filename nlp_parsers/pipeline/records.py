@@ -1,0 +1,130 @@
+"""Keep each sentence's annotation in `doc.user_data` as plain data, and find it again.
+
+A record is `(version, number of words, checksum of the words, annotation)`, with positions counted in the
+sentence's words, white space left out. Its key has the form of a token extension's, at the sentence's first
+character, so that spaCy moves it along in `Doc.from_docs` and `Span.as_doc`. A record counts only while the
+words at that place still give its checksum.
+"""
+
+import zlib
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from spacy.tokens import Doc, Span
+
+from nlp_parsers.pipeline import AnnotationError
+
+VERSION = 1
+TREES = "nlp_parsers_tree"
+CHUNKS = "nlp_parsers_chunks"
+
+_COMPONENTS = {TREES: "constituency_parser", CHUNKS: "constituency_parser or phrase_chunker"}
+
+
+@dataclass
+class Sentence:
+    """A sentence's words, with the token index and the first character of each."""
+
+    words: list[str]
+    indices: list[int]
+    offsets: list[int]
+    record: Any = None
+    derived: Any = field(default=None, repr=False)  # whatever a reader has worked out from the record
+
+    @property
+    def annotation(self) -> Any:
+        return self.record[3]
+
+    def span(self, doc: Doc, start: int, end: int, label: str = "") -> Span:
+        return Span(doc, self.indices[start], self.indices[end - 1] + 1, label)
+
+    def position(self, index: int) -> int:
+        """The number of words before a token."""
+        return bisect_left(self.indices, index)
+
+    def stands(self, doc: Doc, positions: Iterable[int]) -> bool:
+        """Whether these words are still the same tokens."""
+        for at in positions:
+            token = doc[self.indices[at]] if self.indices[at] < len(doc) else None
+            if token is None or token.idx != self.offsets[at] or len(token) != len(self.words[at]):
+                return False
+        return True
+
+
+def _key(kind: str, offset: int) -> tuple[str, str, int, None]:
+    return "._.", kind, offset, None
+
+
+def _checksum(words: Sequence[str]) -> int:
+    return zlib.crc32("\n".join(words).encode("utf-8", "surrogatepass"))
+
+
+def store(doc: Doc, kind: str, sentences: Sequence[Sentence], annotations: Sequence[Any]) -> None:
+    """Replace a Doc's records of one kind."""
+    for key in [key for key in doc.user_data if isinstance(key, tuple) and key[:2] == ("._.", kind)]:
+        del doc.user_data[key]
+    for sentence, annotation in zip(sentences, annotations, strict=True):
+        record = (VERSION, len(sentence.words), _checksum(sentence.words), annotation)
+        doc.user_data[_key(kind, sentence.offsets[0])] = record
+    _indexes.pop(doc, None)
+
+
+def words_of(doc: Doc) -> Sentence:
+    """The whole Doc as one sentence."""
+    found = Sentence([], [], [])
+    for token in doc:
+        text = token.text
+        if not text.isspace():
+            found.words.append(text)
+            found.indices.append(token.i)
+            found.offsets.append(token.idx)
+    return found
+
+
+def part_of(whole: Sentence, start: int, end: int) -> Sentence:
+    return Sentence(whole.words[start:end], whole.indices[start:end], whole.offsets[start:end])
+
+
+# For each Doc and kind of record, the sentence of each token. Entries are checked before they are trusted.
+_indexes: WeakKeyDictionary[Doc, dict[str, list[Sentence | None]]] = WeakKeyDictionary()
+
+
+def _index(doc: Doc, kind: str) -> list[Sentence | None]:
+    index: list[Sentence | None] = [None] * len(doc)
+    whole = words_of(doc)
+    start = 0
+    while start < len(whole.words):
+        record = doc.user_data.get(_key(kind, whole.offsets[start]))
+        if record is not None and record[0] != VERSION:
+            raise AnnotationError("this Doc was annotated by a newer nlp_parsers; upgrade to read it")
+        if record is None or _checksum(whole.words[start : start + record[1]]) != record[2]:
+            start += 1
+            continue
+        sentence = part_of(whole, start, start + record[1])
+        sentence.record = record
+        first, last = sentence.indices[0], sentence.indices[-1]
+        index[first : last + 1] = [sentence] * (last + 1 - first)
+        start += record[1]
+    _indexes.setdefault(doc, {})[kind] = index
+    return index
+
+
+def sentence_at(doc: Doc, kind: str, first: int, last: int | None = None) -> Sentence:
+    """The annotated sentence of the token `first`. The words up to `last` are checked to be unchanged."""
+    index = _indexes.get(doc, {}).get(kind, [])
+    sentence = index[first] if len(index) == len(doc) else None
+    if sentence is not None and doc.user_data.get(_key(kind, sentence.offsets[0])) is sentence.record:
+        inside = range(sentence.position(first), sentence.position((first if last is None else last) + 1))
+        if sentence.stands(doc, [0, -1, *inside]):
+            return sentence
+    sentence = _index(doc, kind)[first]
+    if sentence is None:
+        raise AnnotationError(
+            f"the sentence at token {first} ({doc[first].text!r:.40}) has no annotation that fits it: "
+            "it was never annotated, or was retokenized, cut short or copied without its user data. "
+            f"Run {_COMPONENTS[kind]} on this Doc"
+        )
+    return sentence
