@@ -111,7 +111,8 @@ def _unmarked_utf16(block: bytes) -> str | None:
 
 
 def _guess(block: bytes, source: str) -> str:
-    lenient = block.decode("utf-8", "surrogateescape")
+    # The block may end in the middle of a character.
+    lenient = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(block)
     invalid = len(re.findall("[\udc80-\udcff]", lenient))
     valid = len(re.findall("[^\0-\x7f\udc80-\udcff]", lenient))
     # Mostly valid UTF-8 with a stray byte is damaged UTF-8, and gets an error at that byte.

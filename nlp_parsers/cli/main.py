@@ -87,6 +87,10 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
             warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
             try:
                 _build_app(arguments)(arguments, prog_name="nlp-parsers")
+            except SystemExit as stop:
+                # Typer turns a closed pipe into status 1, which here would mean "no parse".
+                if not isinstance(stop.__context__, BrokenPipeError):
+                    raise
             finally:
                 sys.stdout.flush()
     except BrokenPipeError:

@@ -17,7 +17,7 @@ from dataclasses import asdict, dataclass
 from itertools import islice
 from pathlib import Path
 from types import TracebackType
-from typing import Self
+from typing import IO, Self
 
 from nlp_parsers.corpus.records import Record
 from nlp_parsers.errors import InputError
@@ -37,6 +37,26 @@ class _State:
     status: int = 0  # the worst exit status so far
 
 
+class Stream:
+    """Stands in for a `Journal` where output cannot be resumed: standard output or a pipe."""
+
+    empty = True
+
+    def __init__(self, stream: IO[str]) -> None:
+        self._stream = stream
+        self.status = 0
+
+    def remaining(self, records: Iterator[Record]) -> Iterator[Record]:
+        return records
+
+    def append(self, text: str) -> None:
+        print(text, end="", file=self._stream, flush=True)
+
+    def write(self, records: list[Record], text: str, status: int) -> None:
+        self.append(text)
+        self.status = max(self.status, status)
+
+
 class Journal:
     def __init__(self, path: str, options: str, resume: bool) -> None:
         self._name = path
@@ -47,14 +67,17 @@ class Journal:
         self._state = _State(hashlib.sha256(ascii(options).encode()).hexdigest())
         self._resume = resume
         self._synced = 0.0
+        self.resumable = False  # whether this run has added results that --resume can keep
 
     @property
     def status(self) -> int:
         return self._state.status
 
+    @property
+    def empty(self) -> bool:
+        return not self._state.records
+
     def __enter__(self) -> Self:
-        if self._target.is_dir():
-            raise InputError("cannot be written: it is a folder", self._name)
         unfinished = self._partial.exists() and self._progress.exists()
         try:
             self._file = open(self._partial, "ab", buffering=0)
@@ -66,7 +89,7 @@ class Journal:
                 self._state = self._read_state()
             else:
                 self._progress.unlink(missing_ok=True)
-            self._file.truncate(self._state.size)
+            self._started_at = self._file.truncate(self._state.size)
         except BaseException:
             self._file.close()
             raise
@@ -111,16 +134,20 @@ class Journal:
             raise self._refusal("the input has changed since the earlier run")
         return records
 
-    def write(self, records: list[Record], text: str, status: int) -> None:
+    def append(self, text: str) -> int:
+        """Add text that answers no record, and which a resumed run would drop. Returns its size."""
         data = text.encode(errors="backslashreplace")
         if self._name.endswith(".gz"):
             data = gzip.compress(data, 6, mtime=0)  # gzip members can be joined, and cut between
         written = 0
         while written < len(data):
             written += self._file.write(data[written:])
-        self._note(records)
+        return written
+
+    def write(self, records: list[Record], text: str, status: int) -> None:
         old = self._state
-        done, size = old.records + len(records), old.size + len(data)
+        done, size = old.records + len(records), old.size + self.append(text)
+        self._note(records)
         # One assignment, so that Ctrl-C cannot leave the state half changed.
         self._state = _State(
             old.options, _VERSION, done, self._digest.hexdigest(), size, max(old.status, status)
@@ -133,6 +160,7 @@ class Journal:
         with write_text(self._progress) as stream:
             json.dump(asdict(self._state), stream)
         self._synced = time.monotonic()
+        self.resumable = self._state.size > self._started_at
 
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
         with self._file:

@@ -26,6 +26,7 @@ class Record:
     running: bool = False  # the text may hold several sentences
     id: Any = None
     error: str | None = None
+    number: int = 0  # in the whole input, from one
 
 
 def format_of(path: str, default: str) -> str:

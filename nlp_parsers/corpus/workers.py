@@ -8,7 +8,7 @@ import signal
 import threading
 import uuid
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing, suppress
@@ -36,7 +36,7 @@ class Task(Protocol[Item, Result]):
 
 def run_in_order(
     task: Task[Item, Result], batches: Iterable[list[Item]], *, jobs: int = 1, scheduler: str | None = None
-) -> Iterator[tuple[list[Item], list[Result]]]:
+) -> Generator[tuple[list[Item], list[Result]], None, None]:
     """Yield each batch with its results. Only a few batches for each worker are read ahead."""
     if jobs < 1:
         raise InputError(f"the number of jobs must be at least 1, not {jobs}")

@@ -1,8 +1,10 @@
 """Export a trained network to ONNX, with its LSTM layers in 8 bits and other large weights in 16."""
 
+import os
 import tempfile
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -27,14 +29,25 @@ class _Positional(torch.nn.Module):
         return self.network(dict(zip(self.names, inputs, strict=True)))
 
 
+@contextmanager
+def _silence() -> Iterator[None]:
+    """Hide Python's warnings, and those that torch's C++ writes straight to standard error."""
+    with open(os.devnull, "wb") as nowhere, open(os.dup(2), "wb") as kept, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        os.dup2(nowhere.fileno(), 2)
+        try:
+            yield
+        finally:
+            os.dup2(kept.fileno(), 2)
+
+
 def export(network: Network, example: Mapping[str, np.ndarray], *, compact: bool = True) -> bytes:
     """The ONNX graph of a network on the CPU, traced on one batch."""
     outputs = ["span_scores", "tag_scores"]
     axes = {name: {axis: f"{name}{axis}" for axis in range(array.ndim)} for name, array in example.items()}
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
-        # Only the tracing exporter turns packed sequences into ONNX's sequence lengths. It warns of much
-        # that does not apply, so training checks the result against the network instead.
-        warnings.simplefilter("ignore")
+    # Only the tracing exporter turns packed sequences into ONNX's sequence lengths. It warns of much
+    # that does not apply, so training checks the result against the network instead.
+    with tempfile.TemporaryDirectory() as folder, _silence():
         path = str(Path(folder, "network.onnx"))
         torch.onnx.export(
             _Positional(network, list(example)).eval(),

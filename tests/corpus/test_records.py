@@ -1,0 +1,30 @@
+import pytest
+
+from nlp_parsers.corpus.records import Record, read_records
+from nlp_parsers.corpus.splitting import LexiconSplitter
+
+
+@pytest.mark.parametrize("unit", ["Mrs. Lee reads quickly. ", "no stops here\n", "word ", "x"])
+def test_an_endless_paragraph_is_cut_without_loss(tmp_path, unit):
+    text = unit * (100_000 // len(unit))
+    (tmp_path / "in").write_text(text)
+    pieces = [record.text for record in read_records(str(tmp_path / "in"), "text")]
+    assert "".join(pieces).strip() == text.strip()
+    assert max(map(len, pieces)) <= 20_000
+    assert all(piece.startswith(unit) for piece in pieces if piece.strip())
+
+
+@pytest.mark.parametrize(
+    ("terminals", "text", "expected"),
+    [
+        ("she does n't do", "She doesn’t.", "she does n't"),
+        ("John 's dog .", "John's dog.", "John 's dog ."),
+        ("can't go", "Can't go!?", "can't go"),
+        ("Bill bill", "Bill bill", "Bill bill"),
+        ("qué tal", "¿Qué tal?", "qué tal"),
+        ("x <= ( )", "(x<=x)", "( x <= x )"),
+        ("a", "a quokka", "a quokka"),
+    ],
+)
+def test_tokens_follow_the_grammar(terminals, text, expected):
+    assert LexiconSplitter(terminals.split()).sentences(Record("", text)) == [expected.split()]
