@@ -27,7 +27,7 @@ class Constituent(NamedTuple):
 
 @dataclass
 class Analysis:
-    """One sentence's parse. `spans` are in preorder; `pieces` is above one if it was too long to parse whole."""
+    """One sentence's parse. `spans` are in preorder; `pieces` is above one for a very long sentence."""
 
     words: Sequence[str]
     tags: list[str]

@@ -77,7 +77,7 @@ class SpanParser(StoredModel, ParserI):
         return iter([self.analyze([sent])[0].tree])
 
     def parse_sents(self, sents: Iterable[Tokens]) -> Iterator[Iterator[Tree]]:
-        """`parse` of each sentence, in order. Much faster than one at a time; reads ahead a bounded amount."""
+        """`parse` of each sentence, in order. It reads ahead a bounded amount, and batches by length."""
         remaining = iter(sents)
         while group := list(islice(remaining, _READ_AHEAD)):
             for analysis in self.analyze(group):

@@ -1,0 +1,71 @@
+"""A span model's F1 in and out of its domain, under other tokenizations, and how honest its confidence is.
+
+python tests/benchmarks/span_accuracy.py [MODEL [SPLIT]]; the MASC split is dev unless it is given as test.
+"""
+
+import sys
+from functools import partial
+
+from measure import folder
+
+# isort: split
+import numpy as np
+
+from nlp_parsers import evaluate, load_model, normalize, read_trees
+from nlp_parsers.models.span import retokenize
+from nlp_parsers.models.span.bracketing import to_bracketing
+
+
+def sentences(path):
+    return [to_bracketing(normalize(tree)) for tree in read_trees(path)]
+
+
+def scores(gold):
+    score = evaluate(parser, [sentence.tree() for sentence in gold], progress=False)
+    return f"{100 * score.f1:.2f} | {100 * score.tagging_accuracy:.2f}"
+
+
+def escaped(sentence):
+    return sentence._replace(words=[{"(": "-LRB-", ")": "-RRB-"}.get(word, word) for word in sentence.words])
+
+
+name, split = [*sys.argv[1:], *["en", "dev"][len(sys.argv) - 1 :]]
+parser, data = load_model(name), folder("NLP_PARSERS_DATA")
+masc = sentences(data / f"masc/{split}.mrg")
+penn = sentences(folder("NLTK_DATA") / "corpora/treebank/combined")
+print("| Text | F1 | Tags |\n|---|---|---|")
+print(f"| MASC {split} | {scores(masc)} |")
+print(f"| CRAFT dev | {scores(sentences(data / 'craft/dev.mrg'))} |")
+print(f"| Penn sample | {scores(penn)} |")
+parser.decoder = "greedy"
+print(f"| MASC {split}, greedy decoder | {scores(masc)} |")
+parser.decoder = "cky"
+
+CHANGES = {
+    "Hyphenated words whole": retokenize.with_whole_hyphens,
+    "`-LRB-` for `(`": escaped,
+    "Straight quotes": partial(retokenize.with_quotes, opening='"', closing='"'),
+    "Curly quotes": partial(retokenize.with_quotes, opening="“", closing="”"),
+    "Penn quotes": retokenize.with_quotes,
+    "`cannot` whole": retokenize.with_whole_cannot,
+    "Contractions whole": retokenize.with_whole_contractions,
+    "All lower case": retokenize.lower_case,
+    "No final stop": retokenize.without_final_stop,
+}
+print("\n| Change | Sentences changed | F1 before | Tags | F1 after | Tags |\n|---|---|---|---|---|---|")
+for title, change in CHANGES.items():
+    if changed := [sentence for sentence in masc if change(sentence) != sentence]:
+        print(f"| {title} | {len(changed)} | {scores(changed)} | {scores(map(change, changed))} |")
+
+analyses = parser.analyze([sentence.words for sentence in masc])
+confidence, right = np.array(
+    [
+        (span.confidence, gold.chains.get(span[:2]) == span.labels)
+        for gold, analysis in zip(masc, analyses, strict=True)
+        for span in analysis.spans
+    ]
+).T
+print("\n| Confidence | Share of constituents | Right |\n|---|---|---|")
+for low, high in [(0, 0.5), (0.5, 0.7), (0.7, 0.9), (0.9, 0.99), (0.99, 1)]:
+    among = (low < confidence) & (confidence <= high)
+    print(f"| {low} to {high} | {among.mean():.0%} | {right[among].mean():.0%} |")
