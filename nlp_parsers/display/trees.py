@@ -19,13 +19,13 @@ def tree_to_text(tree: Tree) -> str:
     """The tree in box-drawing characters, with the words on one line.
 
     >>> print(tree_to_text(Tree.fromstring("(S (NP I) (VP (V prefer) (NP mornings)))")))
-           S
-     ┌─────┴─────┐
-     │          VP
-     │      ┌────┴───┐
-    NP      V       NP
-     │      │        │
-     I   prefer  mornings
+          S
+     ┌────┴────┐
+     │        VP
+     │     ┌───┴────┐
+    NP     V       NP
+     │     │        │
+     I  prefer  mornings
     """
     boxes = flatten(tree)
     width, top = place(boxes, cell_len, 2), boxes[0].height
@@ -88,16 +88,18 @@ def tree_to_svg(tree: Tree, *, marked: Container[tuple[Hashable, int, int]] = ()
             colour, half = "#8a3800", _pixels(box.text) // 2 + 6
             accents.append(
                 f'<g class="marked" stroke="#d9730d"><path d="{branches}" stroke-width="2"/>'
-                f'<rect x="{x - half}" y="{y - 16}" width="{2 * half}" height="23" rx="6" fill="#ffe9c7"/></g>'
+                f'<rect x="{x - half}" y="{y - 16}" width="{2 * half}" height="23" rx="6"'
+                ' fill="#ffe9c7"/></g>'
             )
         lines.append(branches)
         texts.append(f'<text x="{x}" y="{y}" fill="{colour}">{markup(box.text)}</text>')
     height = bottom + _MARGIN
     sentence = " ".join(box.text for box in boxes if not box.children)
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}"'
-        f' role="img" aria-label="Parse tree of: {markup(sentence)}" font-family="Helvetica, Arial, sans-serif"'
-        f' font-size="15" text-anchor="middle" fill="#1c2128"><rect width="100%" height="100%" fill="#fff"/>'
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" role="img"'
+        f' viewBox="0 0 {width} {height}" aria-label="Parse tree of: {markup(sentence)}" fill="#1c2128"'
+        ' font-family="Helvetica, Arial, sans-serif" font-size="15" text-anchor="middle">'
+        '<rect width="100%" height="100%" fill="#fff"/>'
         f'<g fill="none" stroke="#7b8594"><path d="{"".join(lines)}"/>'
         f'<path d="{"".join(drops)}" stroke-dasharray="2 3"/></g>{"".join(accents + texts)}</svg>'
     )

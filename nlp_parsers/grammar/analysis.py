@@ -163,6 +163,11 @@ def components(graph: Mapping[Node, Iterable[Node]]) -> list[list[Node]]:
     return result
 
 
+def loops(graph: Mapping[Node, Sequence[Node]]) -> list[list[Node]]:
+    """The components in which a path leads back to where it began."""
+    return [c for c in components(graph) if len(c) > 1 or c[0] in graph.get(c[0], ())]
+
+
 def longest_length(start: Nonterminal, rules: Sequence[Rule]) -> float:
     """The most words in a sentence, which may be infinite. The rules must all be useful."""
     right_sides = by_left_side(rules)

@@ -1,7 +1,7 @@
 """Find what is wrong, or worth knowing, in a grammar."""
 
 import difflib
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 
 from nltk.grammar import CFG, PCFG, Nonterminal, Production
@@ -181,19 +181,15 @@ class _Checker:
         for lhs, rhs in self._rules:
             if len(solid := [symbol for symbol in rhs if symbol not in nullable]) < 2:
                 alone.setdefault(lhs, []).extend(solid or rhs)
-        for group in _loops(alone):
+        for group in analysis.loops(alone):
             what = "derives itself" if len(group) == 1 else "derive each other"
             yield self._on(
                 "cycle", group, f"{_names(group)} {what} with no words added, so trees have no end"
             )
-        for group in _loops(analysis.left_corners(self._rules)):
+        for group in analysis.loops(analysis.left_corners(self._rules)):
             what = "is left-recursive" if len(group) == 1 else "are left-recursive through each other"
             yield self._on("left-recursion", group, f"{_names(group)} {what}")
 
 
 def _shown(lhs: Nonterminal, rhs: Sequence[Hashable]) -> str:
     return str(Production(lhs, rhs)) + ("" if rhs else "ε")
-
-
-def _loops(graph: Mapping[Nonterminal, list[Hashable]]) -> list[list[Nonterminal]]:
-    return [c for c in analysis.components(graph) if len(c) > 1 or c[0] in graph.get(c[0], ())]

@@ -1,0 +1,126 @@
+"""Forests, charts and chunkings in a notebook. The HTML has no scripts, so it survives saving and sharing."""
+
+import zlib
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+from nltk import Tree
+
+from nlp_parsers.display.escaping import markup, plain
+from nlp_parsers.display.page import count_phrase, disputed, probability_phrase
+from nlp_parsers.display.tables import Table, edge_table, table_of
+from nlp_parsers.display.traces import back_pointers, table_lines
+from nlp_parsers.display.trees import tree_to_svg, tree_to_text
+from nlp_parsers.forest import Forest
+from nlp_parsers.parsers import Chart
+
+_MAX_TREES = 6
+_MAX_ROWS = 500
+_CELL = "text-align:left;vertical-align:top;padding:2px 8px;border:1px solid #8884"
+
+
+@dataclass(frozen=True, repr=False)
+class Picture:
+    """HTML for a notebook, and text for anywhere else."""
+
+    html: str
+    text: str
+
+    def _repr_html_(self) -> str:
+        return self.html
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+def show(item: Any, tokens: Any = None) -> Picture:
+    """A picture of a tree, a chunking, a forest or a chart; or, given a parser and tokens, of its table.
+
+    >>> show(Tree("S", [Tree("NP", [("the", "DT"), ("flight", "NN")]), ("left", "VBD")]))
+    [NP the flight] left
+    """
+    if tokens is not None or isinstance(item, Chart):
+        table = edge_table(item) if tokens is None else table_of(item, tokens)
+        return Picture(_table_to_html(table), "\n".join(table_lines(table)))
+    if isinstance(item, Forest):
+        return Picture(
+            forest_to_html(item), "\n\n".join(map(tree_to_text, item.kbest(_MAX_TREES))) or "No parse"
+        )
+    if not isinstance(item, Tree):
+        raise TypeError(
+            f"show takes a tree, a forest, a chart, or a parser and tokens; not {type(item).__name__}"
+        )
+    first = item
+    while isinstance(first, Tree) and len(first):
+        first = first[0]
+    return _chunking(item) if isinstance(first, tuple) else Picture(tree_to_svg(item), tree_to_text(item))
+
+
+def forest_to_html(forest: Forest) -> str:
+    """The number of parses and the best few, with the constituents on which those differ marked."""
+    trees, count = forest.kbest(_MAX_TREES), forest.count()
+    marked = disputed(trees)
+    figures = "".join(
+        f"<div>{tree_to_svg(tree, marked=marked)}<br>{probability_phrase(tree)}</div>" for tree in trees
+    )
+    more = f", of which the first {len(trees)} are shown" if count > len(trees) else ""
+    return (
+        f"<p>{count_phrase(count)} of <i>{' '.join(map(markup, forest.tokens))}</i>{more}</p>"
+        f'<div style="display:flex;flex-wrap:wrap;gap:12px;overflow-x:auto;text-align:center">{figures}</div>'
+    )
+
+
+def chart_to_html(chart: Chart) -> str:
+    """The chart's edges, with the rule that added each and its children."""
+    return _table_to_html(edge_table(chart))
+
+
+def _table_to_html(table: Table) -> str:
+    if table.triangle:
+        head, size = table.words, len(table.words)
+        cells: list[list[list[str]]] = [[[] for _ in range(size)] for _ in range(size)]
+        for entry in table.entries:
+            cells[entry.start][entry.end - 1].append(entry.text)
+        rows = [
+            [
+                f"[{start},{end}] {', '.join(labels)}" if start < end else ""
+                for end, labels in enumerate(row, 1)
+            ]
+            for start, row in enumerate(cells)
+        ]
+    else:
+        head = ["State", "Edge", "Span", "Added by", "Children"]
+        rows = [
+            [f"S{number}", entry.text, f"[{entry.start},{entry.end}]", entry.operator, back_pointers(entry)]
+            for number, entry in enumerate(table.entries)
+        ]
+    lines = [
+        "".join(f'<{tag} style="{_CELL}">{escape(text)}</{tag}>' for text in row)
+        for tag, row in [("th", head), *(("td", row) for row in rows[:_MAX_ROWS])]
+    ]
+    more = f"<p>and {len(rows) - _MAX_ROWS:,} more rows</p>" if len(rows) > _MAX_ROWS else ""
+    return f'<table style="border-collapse:collapse"><tr>{"</tr><tr>".join(lines)}</tr></table>{more}'
+
+
+def _chunking(tree: Tree) -> Picture:
+    html, text = [], []
+    pending: list[Any] = list(reversed(tree))
+    while pending:
+        if (node := pending.pop()) is None:
+            html.append("</span>")
+            text.append("]")
+        elif isinstance(node, Tree):
+            hue = zlib.crc32(plain(node.label()).encode()) * 47 % 360
+            html.append(
+                f' <span style="display:inline-block;margin:2px 0;padding:0 6px;border-radius:6px;'
+                f'border:1px solid hsl({hue},45%,55%);background:hsl({hue},75%,92%);color:#1c2128">'
+                f'<b style="font-size:70%">{markup(node.label())}</b>'
+            )
+            text.append(f" [{plain(node.label())}")
+            pending += [None, *reversed(node)]
+        else:
+            word, tag = node[:2] if isinstance(node, tuple) and len(node) > 1 else (node, "")
+            html.append(f' <span title="{markup(tag)}">{markup(word)}</span>')
+            text.append(f" {plain(word)}")
+    return Picture(f'<div style="line-height:1.8">{"".join(html)}</div>', "".join(text).lstrip())
