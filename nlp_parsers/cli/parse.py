@@ -67,6 +67,18 @@ def command(
     best: Annotated[int | None, typer.Option(min=1, metavar="K", help="Give the K best trees.")] = None,
     count: Annotated[bool, _flag("--count", "Give the number of trees instead.")] = False,
     trace: Annotated[bool, _flag("--trace", "Show the chart or the search.")] = False,
+    spelling: Annotated[
+        bool, _flag("--spelling", "Match unknown words to the grammar's near words.")
+    ] = False,
+    repair: Annotated[
+        bool, _flag("--repair", "Make the fewest edits that give a parse, and list them.")
+    ] = False,
+    fragments: Annotated[bool, _flag("--fragments", "Failing a parse, give the fewest fragments.")] = False,
+    alternatives: Annotated[
+        bool, _flag("--alternatives", "As --tokenized, with choices such as flight[0.7]|fright[0.3].")
+    ] = False,
+    next_words: Annotated[bool, _flag("--next-words", "List the words that may come next.")] = False,
+    surprisal: Annotated[bool, _flag("--surprisal", "Give each word's surprisal under a PCFG.")] = False,
     normalize: Normalize = False,
     memory_limit: Annotated[
         int | None, typer.Option(min=1, metavar="MB", help="Refuse a sentence whose chart is larger (2048).")
@@ -85,17 +97,27 @@ def command(
     """Parse text with the English model, a trained parser or a grammar."""
     from nlp_parsers.cli.parse_answers import GrammarAnswers, ModelAnswers
     from nlp_parsers.cli.parse_formats import TreeWriter
+    from nlp_parsers.cli.parse_words import WordByWord
     from nlp_parsers.corpus.job import Job
-    from nlp_parsers.corpus.splitting import LexiconSplitter
+    from nlp_parsers.corpus.splitting import AlternativesSplitter, LexiconSplitter
 
     if form not in (Format.brackets, Format.jsonl):
         refuse(f"to --format {form}", count=count)
     if form in (Format.svg, Format.html, Format.dot, Format.conllu, Format.latex):
         refuse(f"to --format {form}", trace=trace)
-    running = not (tokenized or tagged)
+    lenient = {"spelling": spelling, "repair": repair, "fragments": fragments, "alternatives": alternatives}
+    if form == Format.dot or count:
+        refuse("to --count or --format dot", fragments=fragments)
+    if alternatives:
+        refuse("with --alternatives", tagged=tagged)
+    if next_words or surprisal:
+        _check_word_by_word(form, algorithm, best=best, count=count, trace=trace, tagged=tagged, **lenient)
+        algorithm = "earley"
+    running = not (tokenized or tagged or alternatives)
     answers: GrammarAnswers | ModelAnswers
     if grammar is None:
         refuse("without --grammar", count=count, trace=trace, normalize=normalize, memory_limit=memory_limit)
+        refuse("without --grammar", next_words=next_words, surprisal=surprisal, **lenient)
         if form == Format.dot:
             raise InputError("--format dot draws the forest of a grammar's parses, and needs --grammar")
         parser = _load_model(model, algorithm)
@@ -106,8 +128,12 @@ def command(
         parser = _grammar_parser(grammar, algorithm, normalize, memory_limit, encoding)
         wants_one = type(parser).__name__ == "ViterbiParser" and form != Format.html
         limit = 0 if count else best or (1 if wants_one or form == Format.svg else _LISTED)
-        answers = GrammarAnswers(parser, limit, limit_is_wanted=bool(best or wants_one or count), trace=trace)
-        if running and not language:
+        answers = GrammarAnswers(
+            parser, limit, bool(best or wants_one or count), trace, spelling, repair, fragments
+        )
+        if alternatives:
+            splitter = AlternativesSplitter()
+        elif running and not language:
             terminals = [symbol for rule in parser.grammar().productions() for symbol in rule.rhs()]
             words = dict.fromkeys(terminal for terminal in terminals if isinstance(terminal, str))
             splitter = LexiconSplitter(words)
@@ -118,10 +144,21 @@ def command(
         form.value, count=count, several=answers.limit > 1, parser=parser if grammar else None
     )
     chosen = (algorithm, form, best, count, trace, normalize, input_format, tokenized, tagged, language)
-    identity = repr((streaming.describe_file(grammar or model), chosen))
+    identity = repr((streaming.describe_file(grammar or model), chosen, lenient, next_words, surprisal))
     source = streaming.Source(texts, inputs, input_format, encoding, running)
     run = streaming.Run(output, resume, jobs, scheduler, batch_size, identity)
-    run(Job(splitter, answers, writer), source, *writer.frame())
+    if next_words or surprisal:
+        words = WordByWord(parser, next_words, surprisal, as_json=form == Format.jsonl)
+        run(Job(splitter, words.analyze, words.write), source)
+    else:
+        run(Job(splitter, answers, writer), source, *writer.frame())
+
+
+def _check_word_by_word(form: Format, algorithm: str | None, **others: object) -> None:
+    reason = "with --next-words or --surprisal"
+    refuse(reason, algorithm=None if algorithm == "earley" else algorithm, **others)
+    if form not in (Format.brackets, Format.jsonl):
+        raise InputError(f"--format {form} does not apply {reason}, which write columns or jsonl")
 
 
 def _load_model(name: str | None, algorithm: str | None) -> Any:

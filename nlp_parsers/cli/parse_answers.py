@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
+from nltk import Tree
+
 from nlp_parsers.corpus.job import Answer
 from nlp_parsers.errors import InputError
 
@@ -39,12 +41,19 @@ def _with_spans(tokens: list[Any], analysis: Any) -> Answer:
     return Answer(tokens, [analysis.tree], facts=facts)
 
 
+def _remark(answer: Answer, text: str) -> None:
+    answer.remark = f"{answer.remark}; {text}" if answer.remark else text
+
+
 @dataclass
 class GrammarAnswers:
     parser: Any
     limit: int  # of trees
     limit_is_wanted: bool  # if not, the user is told of trees that it leaves out
     trace: bool
+    spelling: bool = False
+    repair: bool = False
+    fragments: bool = False
 
     def __call__(self, sentences: list[list[Any]]) -> Iterator[Answer]:
         return map(self._answer, sentences)
@@ -54,24 +63,48 @@ class GrammarAnswers:
 
         answer = Answer(tokens)
         try:
-            if self.trace:
-                from nlp_parsers.display.traces import trace_lines
-
-                answer.trace.extend(trace_lines(self.parser, tokens))
-            found = self._parse(answer)
-        except UnknownWordsError:
-            answer.facts["count"], found = 0, False
+            self._correct(answer)
+            try:
+                found = self._parse(answer)
+            except UnknownWordsError:
+                answer.facts["count"], found = 0, False
+            if not found and self.fragments and answer.tokens:
+                answer.trees = [Tree("FRAG", self.parser.fragments(answer.tokens))]
+                answer.facts["fragmented"] = True
+                _remark(answer, "the grammar has no whole parse, so this tree joins the fewest fragments")
+            elif not found:
+                why = self.parser.explain(answer.tokens)
+                answer.problem = f"No parse. {why or 'This search finds none.'}"
         except InputError as error:  # past a limit
             answer.problem = str(error)
-            return answer
-        if not found:
-            answer.problem = f"No parse. {self.parser.explain(tokens) or 'This search finds none.'}"
         return answer
+
+    def _correct(self, answer: Answer) -> None:
+        if not (self.spelling or self.repair):
+            return
+        typed, edits = answer.tokens, []
+        if self.spelling:
+            correction = self.parser.respell(typed)
+            answer.tokens, edits = correction.tokens, correction.edits
+        if self.repair:
+            # Respelling keeps every position, so both lists of edits count the tokens as they were typed.
+            correction = self.parser.repair(answer.tokens)
+            redone = {edit.position for edit in correction.edits if edit.kind != "insert"}
+            later = [e._replace(old=typed[e.position]) if e.kind != "insert" else e for e in correction.edits]
+            edits = sorted(later + [e for e in edits if e.position not in redone], key=lambda e: e.position)
+            answer.tokens = correction.tokens
+        answer.facts |= {"input": typed, "edits": [edit._asdict() for edit in edits]}
+        if edits:
+            _remark(answer, "; ".join(map(str, edits)))
 
     def _parse(self, answer: Answer) -> bool:
         from nlp_parsers.parsers import ViterbiParser
         from nlp_parsers.parsers.search import SearchParser
 
+        if self.trace:
+            from nlp_parsers.display.traces import trace_lines
+
+            answer.trace.extend(trace_lines(self.parser, answer.tokens))
         if isinstance(self.parser, ViterbiParser) and self.limit == 1:  # far cheaper than the forest
             answer.trees = list(self.parser.parse(answer.tokens))
             return bool(answer.trees)
@@ -83,5 +116,5 @@ class GrammarAnswers:
         total = len(answer.trees) if len(answer.trees) < self.limit else forest.count()
         answer.facts["count"] = total
         if total > self.limit and not self.limit_is_wanted:
-            answer.remark = f"showing {self.limit} of {total:,} parses; --best K gives more"
+            _remark(answer, f"showing {self.limit} of {total:,} parses; --best K gives more")
         return bool(total)

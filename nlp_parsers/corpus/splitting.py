@@ -14,6 +14,7 @@ _STOPS = frozenset(".!?。！？")
 _OPENING = frozenset("¿¡")
 _CHUNK = re.compile(r"\S+")
 _PIECE = re.compile(r"\w+?(?=n['’]t\b)|n['’]t\b|\w+|\S", re.IGNORECASE)
+_WEIGHTED = re.compile(r"([^\[]+)\[([^\]]*)\]")
 _LONGEST_TERMINAL = 16  # in pieces
 
 
@@ -51,6 +52,31 @@ class LanguageSplitter(Splitter):
 
     def _tokens(self, text: str) -> list[str]:
         return tokenize(text, self.language)
+
+
+class AlternativesSplitter(Splitter):
+    """Splits on white space, and reads `|` as a choice of words, each with an optional weight.
+
+    >>> AlternativesSplitter().sentences(Record("", "a flight[0.7]|fright[0.3] to|two"))
+    [['a', {'flight': 0.7, 'fright': 0.3}, {'to': 1.0, 'two': 1.0}]]
+    """
+
+    def _finish(self, words: list[str]) -> list[Any]:
+        return [self._choice(word) for word in words]
+
+    @staticmethod
+    def _choice(token: str) -> Any:
+        options = token.split("|")
+        if not all(options) or (len(options) == 1 and not _WEIGHTED.fullmatch(token)):
+            return token
+        choice: dict[str, float] = {}
+        for option in options:
+            word, weight = match.groups() if (match := _WEIGHTED.fullmatch(option)) else (option, "1")
+            try:
+                choice[word] = choice.get(word, 0.0) + float(weight)
+            except ValueError:
+                raise InputError(f"the weight in {option!r} is not a number such as [0.5]") from None
+        return choice
 
 
 class LexiconSplitter(Splitter):

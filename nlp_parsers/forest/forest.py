@@ -46,6 +46,11 @@ class Forest:
     def __repr__(self) -> str:
         return f"<Forest of {len(self.tokens)} tokens{'' if self else ', with no parse'}>"
 
+    def _repr_html_(self) -> str:
+        from nlp_parsers.display.notebook import forest_to_html
+
+        return forest_to_html(self)
+
     @property
     def cyclic(self) -> bool:
         return self._graph is not None and self._graph.cyclic

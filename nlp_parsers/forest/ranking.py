@@ -9,6 +9,7 @@ That makes the graph acyclic, and the pairs are made only as the search reaches 
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cache
 from heapq import heappop, heappush
 from itertools import count
 from typing import Any, Protocol
@@ -80,6 +81,7 @@ class Ranking:
     def __init__(self, source: Scored, *, weighted: bool) -> None:
         self._source = source
         self._weighted = weighted
+        self._edges = cache(source.edges_of)
         self._states: dict[tuple[int, Ancestors], _State] = {}
         self._splits: dict[int, tuple[float, list[tuple[float, list[int]]]]] = {}
         self._bounds: dict[tuple[int, Ancestors], float] = {}
@@ -97,7 +99,7 @@ class Ranking:
         if state is None:
             symbol = self._source.symbol_of(node)
             barred = ancestors | {node} if self._source.rules.guarded[symbol] else ancestors
-            state = self._states[node, ancestors] = _State(node, symbol, barred, self._source.edges_of(node))
+            state = self._states[node, ancestors] = _State(node, symbol, barred, self._edges(node))
         return state
 
     def _ancestors(self, state: _State, child: int) -> Ancestors:
@@ -165,7 +167,7 @@ class Ranking:
         """A node's best score by an edge that leaves its cycle, and the edges that stay within it."""
         if node not in self._splits:
             source = self._source
-            score, weight, children = source.edges_of(node)
+            score, weight, children = self._edges(node)
             within = (children >= 0) & (source.group_of(np.maximum(children, 0)) == source.group_of(node))
             stays = within.any(axis=1)
             staying = [
@@ -179,12 +181,25 @@ class Ranking:
             self._splits[node] = float(score[~stays].max(initial=-np.inf)), staying
         return self._splits[node]
 
+    def _best_tree_avoids(self, node: int, barred: Ancestors) -> bool:
+        """The usual case, which spares a search of the whole cycle. False if in doubt."""
+        group, seen, stack = self._source.group_of(node), set(barred), [node]
+        while stack:
+            node = stack.pop()
+            if node in seen:
+                return False
+            seen.add(node)
+            edges = self._edges(node)
+            children = edges.children[edges.score.argmax()].tolist()
+            stack += {child for child in children if child >= 0 and self._source.group_of(child) == group}
+        return True
+
     def _best_avoiding(self, node: int, barred: Ancestors) -> float:
         """The score of a node's best tree that uses no barred node (Bellman-Ford within the cycle)."""
         if node in barred:
             return -math.inf
         best = self._source.score_of(node)
-        if not barred or self._split(node)[0] == best:
+        if not barred or self._best_tree_avoids(node, barred):
             return best
         if (node, barred) not in self._bounds:
             scores = dict.fromkeys(barred, -math.inf) | {node: self._split(node)[0]}

@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nlp_parsers.errors import GrammarError
-from nlp_parsers.grammar.compile_rules import Floats, Ints
+from nlp_parsers.errors import GrammarError, LimitError
+from nlp_parsers.grammar.compile_rules import NONE, Floats, Ints, group_by, strong_components
 
+MAX_CYCLE = 3000
 _TOLERANCE = 1e-15
 _NEWTON_STEPS = 200
+_PLAIN_STEPS = 3000
 
 
 def diverges() -> GrammarError:
@@ -43,6 +45,8 @@ class Equations(NamedTuple):
         return matrix[:, :-1]
 
     def solve(self) -> Floats:
+        """Newton's method on the whole system, which suits one cycle."""
+        check_cycle(self.size)
         values = np.zeros(self.size)
         for _ in range(_NEWTON_STEPS):
             residual = self.apply(values) - values
@@ -50,6 +54,40 @@ class Equations(NamedTuple):
                 break
             values = values + geometric_sum(self.jacobian(values)) @ residual
         return values
+
+    def solve_sparse(self) -> Floats:
+        """Plain iteration, or if a near-critical grammar makes that slow, Newton cycle by cycle."""
+        values = np.zeros(self.size)
+        with np.errstate(over="ignore", invalid="ignore"):
+            for _ in range(_PLAIN_STEPS):
+                values, previous = self.apply(values), values
+                if not np.isfinite(values).all():
+                    break
+                if (values <= previous).all():
+                    return values
+
+        children = np.concatenate([self.left, self.right])
+        ranks = strong_components(
+            self.size, np.tile(self.parent, 2)[children != NONE], children[children != NONE]
+        )
+        symbols = group_by(ranks, self.size, np.arange(self.size))
+        terms = group_by(ranks[self.parent], self.size, np.arange(len(self.parent)))
+        known, places = np.ones(self.size + 1), np.full(self.size + 1, NONE)
+        for rank in range(ranks.max() + 1):
+            members, rows = symbols.of(rank)[:, 0], terms.of(rank)[:, 0]
+            places[members] = np.arange(len(members))
+            left, right = self.left[rows], self.right[rows]
+            weight = self.weight[rows] * known[left] * known[right]
+            known[members] = Equations(
+                len(members), places[self.parent[rows]], places[left], places[right], weight
+            ).solve()
+            places[members] = NONE
+        return known[:-1]
+
+
+def check_cycle(size: int) -> None:
+    if size > MAX_CYCLE:
+        raise LimitError(f"over {MAX_CYCLE:,} of the grammar's symbols form one cycle, too many to sum over")
 
 
 def geometric_sum(matrix: Floats) -> Floats:

@@ -30,6 +30,9 @@ class Index(NamedTuple):
     first: Ints
     rows: Ints
 
+    def of(self, key: int) -> Ints:
+        return self.rows[self.first[key] : self.first[key + 1]]
+
 
 def group_by(keys: Ints, size: int, *columns: Ints) -> Index:
     """Index the columns by keys below `size`, keeping the order within each key."""
@@ -117,6 +120,10 @@ class RuleTable:
         return RuleTable(self.labels, self.size, *columns)
 
     @cached_property
+    def label_array(self) -> np.ndarray:
+        return np.fromiter(self.labels, object, len(self.labels))
+
+    @cached_property
     def nullable(self) -> Flags:
         return self.closure(np.zeros(self.size, bool))
 
@@ -179,22 +186,10 @@ class RuleTable:
         return group_by(self.left[rules], self.size, rules, self.parent[rules], self.right[rules])
 
     @cached_property
-    def by_right(self) -> Index:
-        """Binary rules, as (rule, parent, left)."""
-        rules = self.binary
-        return group_by(self.right[rules], self.size, rules, self.parent[rules], self.left[rules])
-
-    @cached_property
     def lifts_by_child(self) -> Index:
         """Lifts, as (rule, parent, sibling, child_is_right)."""
         lifts = self.lifts
         return group_by(lifts.child, self.size, lifts.rule, lifts.parent, lifts.sibling, lifts.child_is_right)
-
-    @cached_property
-    def lift_scores(self) -> Floats:
-        """What each row of `lifts_by_child` adds to its child's score at best."""
-        rule, _, sibling, _ = self.lifts_by_child.rows.T
-        return self.weight[rule] + np.append(self.empty_score, 0.0)[sibling]
 
     @cached_property
     def corners(self) -> tuple[Ints, Ints]:
@@ -208,9 +203,3 @@ class RuleTable:
         """The children that can hold a symbol's first word."""
         parent, child = self.corners
         return group_by(parent, self.size, child)
-
-    @cached_property
-    def corners_by_child(self) -> Index:
-        """The parents whose first word a symbol can hold."""
-        parent, child = self.corners
-        return group_by(child, self.size, parent)

@@ -10,7 +10,9 @@ from nlp_parsers.forest import Forest
 from nlp_parsers.forest.hypergraph import Hypergraph
 from nlp_parsers.grammar.compile import compile_grammar
 from nlp_parsers.parsers.cky_chart import CKYChart
+from nlp_parsers.parsers.correction import Correction, repair, respell
 from nlp_parsers.parsers.explanation import Explanation, explain
+from nlp_parsers.parsers.fragments import fragments
 from nlp_parsers.parsers.lattice import Lattice, read_tokens
 from nlp_parsers.parsers.memory import MEMORY_LIMIT
 
@@ -53,6 +55,21 @@ class GrammarParser(ParserI):
     def explain(self, tokens: Iterable[Any]) -> Explanation | None:
         """Why the sentence has no parse, or None if it has one."""
         return explain(self._compiled, read_tokens(self._compiled, tokens, check=False), self._memory_limit)
+
+    def respell(self, tokens: Iterable[Any], *, max_distance: int = 2) -> Correction:
+        """Replace each unknown word with a near word of the lexicon, such that the sentence parses.
+
+        If no choice parses, each gets its nearest word and the result has no tree.
+        """
+        return respell(self._compiled, list(tokens), max_distance, self._memory_limit)
+
+    def repair(self, tokens: Iterable[Any]) -> Correction:
+        """The sentence of the grammar that is the fewest inserted, deleted or replaced words away."""
+        return repair(self._compiled, list(tokens), self._memory_limit)
+
+    def fragments(self, tokens: Iterable[Any]) -> list[Any]:
+        """The fewest trees that cover the input, in order. A token that is in none of them stands bare."""
+        return fragments(self._compiled, list(tokens), self._memory_limit)
 
     def _lattice(self, tokens: Iterable[Any]) -> Lattice:
         return read_tokens(self._compiled, tokens)

@@ -1,9 +1,12 @@
 """Earley's parser. earley_chart.py has the algorithm."""
 
+from collections.abc import Hashable, Iterable
+
 from nlp_parsers.forest.hypergraph import Hypergraph
 from nlp_parsers.parsers.base import GrammarParser
 from nlp_parsers.parsers.earley_chart import EarleyChart, wordless_symbols
 from nlp_parsers.parsers.lattice import Lattice
+from nlp_parsers.parsers.prefix import Prefix
 
 
 class EarleyParser(GrammarParser):
@@ -16,6 +19,13 @@ class EarleyParser(GrammarParser):
     >>> parser.recognize(["x", ","] * 5000 + ["x"])
     True
     """
+
+    def prefix(self, tokens: Iterable[Hashable] = ()) -> Prefix:
+        """Start a sentence, to be fed one word at a time."""
+        prefix = Prefix(self._compiled, self._memory_limit)
+        for token in tokens:
+            prefix.feed(token)
+        return prefix
 
     def _complete_chart(self, lattice: Lattice) -> EarleyChart | None:
         grammar = self._compiled

@@ -14,7 +14,7 @@ from nlp_parsers.grammar.compile import CompiledGrammar
 from nlp_parsers.grammar.compile_rules import Flags
 from nlp_parsers.parsers.cky_chart import CKYChart
 from nlp_parsers.parsers.earley_chart import EarleyChart, wordless_symbols
-from nlp_parsers.parsers.lattice import Lattice
+from nlp_parsers.parsers.lattice import Lattice, coverable
 
 _SHOWN = 8
 
@@ -43,11 +43,8 @@ def next_words(grammar: CompiledGrammar, predicted: Flags) -> list[Hashable]:
 
 
 def explain(grammar: CompiledGrammar, lattice: Lattice, memory_limit: int) -> Explanation | None:
-    rules, tags, labels = grammar.productive_rules, grammar.lexical.copy(), grammar.rules.labels
-    if not tags[lattice.symbols].all() or not grammar.lexicon:
-        tags |= grammar.undefined
-        tags[lattice.symbols] = True
-        rules = grammar.rules.productive(tags)
+    tags, labels = coverable(grammar, lattice), grammar.rules.labels
+    rules = grammar.productive_rules if (tags == grammar.lexical).all() else grammar.rules.productive(tags)
     wordless = wordless_symbols(grammar, lattice)
     chart = EarleyChart(rules, grammar.goal, wordless, memory_limit, len(lattice.tokens))
     if chart.scan_all(lattice) and chart.is_complete():

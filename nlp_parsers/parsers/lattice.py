@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from nlp_parsers.errors import InputError
 from nlp_parsers.grammar.compile import CompiledGrammar
-from nlp_parsers.grammar.compile_rules import IMPOSSIBLE, Floats, Ints
+from nlp_parsers.grammar.compile_rules import IMPOSSIBLE, Flags, Floats, Ints
 
 # A symbol that covers one position, its log2 weight, and the leaf that a tree gets for it.
 Seed = tuple[int, float, Any]
@@ -77,7 +77,7 @@ def seeds_of(grammar: CompiledGrammar, token: Any) -> list[Seed]:
         raise InputError(f"a token must be hashable, such as a string, and {token!r} is not") from None
     if entry is not None:
         return [(symbol, weight, token) for symbol, weight in entry.items()]
-    word, tag = _word_and_tag(token)
+    word, tag = word_and_tag(token)
     if word is None:
         return []
     if tag in grammar.categories:
@@ -86,7 +86,7 @@ def seeds_of(grammar: CompiledGrammar, token: Any) -> list[Seed]:
     return [(symbol, weight, (word, tag)) for symbol, weight in grammar.lexicon.get(tag, {}).items()]
 
 
-def _word_and_tag(token: Hashable) -> tuple[Any, Any]:
+def word_and_tag(token: Hashable) -> tuple[Any, Any]:
     if isinstance(token, tuple) and len(token) == 2:
         return token[0], token[1]
     if isinstance(token, str):
@@ -106,6 +106,15 @@ def _seeds_of_alternatives(grammar: CompiledGrammar, alternatives: Mapping[Any, 
         bits = math.log2(weight) if weight else IMPOSSIBLE
         seeds += [(symbol, own + bits, leaf) for symbol, own, leaf in seeds_of(grammar, word)]
     return seeds
+
+
+def coverable(grammar: CompiledGrammar, lattice: Lattice) -> Flags:
+    """The symbols that a token could stand for: those with words, and in tagged input any part of speech."""
+    symbols = grammar.lexical.copy()
+    if not symbols[lattice.symbols].all() or not grammar.lexicon:
+        symbols |= grammar.undefined
+        symbols[lattice.symbols] = True
+    return symbols
 
 
 def read_tokens(grammar: CompiledGrammar, tokens: Iterable[Any], *, check: bool = True) -> Lattice:

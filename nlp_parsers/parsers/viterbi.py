@@ -30,11 +30,9 @@ class _ProbabilisticParser(GrammarParser):
 
     def _ranked(self, tokens: Iterable[Any], **options: Any) -> Iterator[ProbabilisticTree]:
         lattice, rules, goal = self._lattice(tokens), self._compiled.rules, self._compiled.goal
-        # A trace shows the whole table, and only a beam can tell that from the part that the goal can use.
-        filtered = not self._trace or options.get("beam")
-        chart = ViterbiChart(
-            rules, lattice, goal if filtered else None, memory_limit=self._memory_limit, **options
-        )
+        # A trace shows the whole table, unless that would change what a beam keeps.
+        wanted = None if self._trace and not options.get("beam") else goal
+        chart = ViterbiChart(rules, lattice, wanted, memory_limit=self._memory_limit, **options)
         if self._trace:
             for line in _trace_lines(chart, len(lattice.tokens)):
                 print(line)

@@ -1,94 +1,146 @@
 """The loops of probabilistic CKY. viterbi_chart.py describes the method and allocates the arrays.
 
-The score of symbol X from i to j is `scores[slots[j, X] + i]`. A slot of 0 means that X never ends at j,
-and leads to a stretch of -inf.
+The symbols wanted at position i are numbered from 1 in `places[i]`; the others have place 0, whose score
+is always -inf. The score of X from i to j is `scores[layout[i, CELLS] + (j - i - 1) * width + places[i, X]]`,
+where `width` is `layout[i, WIDTH]`.
+
+On a treebank grammar, wrongly guessed branches cost more than the arithmetic. So the hot loops are long and
+flat: they write a row and then decide whether to count it, and they add -inf rather than skip an item.
+Unsigned indexes spare numba's test for negative ones.
 """
 
 import math
+from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+from numpy import uint32
 
 from nlp_parsers.grammar.compile_rules import Flags, Floats, Ints
 from nlp_parsers.jit import kernel
 
-# Columns of `waiting`: the rule's parent, its left child's slot, and the range of that child's starts.
-PARENT, SLOT, LOW, HIGH = range(4)
-# Rows of `work`.
-LIVE, ACTIVE, QUEUE, QUEUED, LOWEST, HIGHEST = range(6)
+LANES = 8
+# Columns of `layout`: the size of a position's cells, and where its part of each pool begins.
+WIDTH, CELLS, WAITING, LEFTS, LIFTS = range(5)
+
+
+@intrinsic
+def _improve(_context: Any, targets: Any, target: Any, sources: Any, source: Any, gain: Any) -> Any:
+    """targets[target] = maximum(targets[target], sources[source] + gain), on rows of LANES scores.
+
+    LLVM unrolls so short a loop and then leaves it scalar, so this spells out the vector operations.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        vector = ir.VectorType(ir.DoubleType(), LANES)
+
+        def row(argument: int) -> Any:
+            data = context.make_array(signature.args[argument])(context, builder, arguments[argument]).data
+            return builder.gep(builder.bitcast(data, vector.as_pointer()), [arguments[argument + 1]])
+
+        gains = ir.Constant(vector, ir.Undefined)
+        for lane in range(LANES):
+            gains = builder.insert_element(gains, arguments[4], ir.IntType(32)(lane))
+        old, new = builder.load(row(0), align=8), builder.fadd(builder.load(row(2), align=8), gains)
+        builder.store(builder.select(builder.fcmp_ordered(">", new, old), new, old), row(0), align=8)
+
+    return types.void(targets, types.int64, sources, types.int64, types.float64), emit
 
 
 @kernel
-def open_position(
+def spread(marks: Ints, pairs: Ints, source: int, repeat: bool) -> None:
+    """Copy marks from one column of the pairs to the other, once or until nothing changes."""
+    changed = 1
+    while changed:
+        changed = 0
+        for row in range(len(pairs)):
+            target = uint32(pairs[row, 1 - source])
+            new = marks[uint32(pairs[row, source])] & ~marks[target]
+            marks[target] |= new
+            changed |= new & repeat
+
+
+@kernel
+def list_waiting(
     position: int,
-    goal: int,
-    seeds: Ints,
-    slots: Ints,
-    wanted: Flags,
-    ranges: Ints,
+    layout: Ints,
+    scores: Floats,
+    places: Ints,
+    wanted_lanes: Ints,
+    can_start: Ints,
+    wanted: Ints,
+    lefts: Floats,
     waiting: Ints,
     waiting_weights: Floats,
-    used: int,
-    work: Ints,
+    left_symbols: Ints,
+    left_first: Ints,
+    left_rules: Ints,
     weights: Floats,
-    right_first: Ints,
-    right_rules: Ints,
-    up_first: Ints,
-    up: Ints,
-    down_first: Ints,
-    down: Ints,
-) -> int:
-    """Decide which symbols are wanted from a position, and list the rules that wait there for each.
+) -> None:
+    """List the rules whose left child ends here, as (row of `column`, row of `lefts`, right child).
 
-    Returns the number of rows of `waiting` now used.
+    A row of `lefts` holds one symbol's scores from LANES neighbouring starts. Marks the right children.
     """
-    starters, can_start, stack = work[ACTIVE], work[QUEUED], work[QUEUE]
-    count = done = depth = 0
-    for seed in range(len(seeds)):
-        if not can_start[seeds[seed]]:
-            can_start[seeds[seed]] = 1
-            starters[count] = seeds[seed]
-            count += 1
-    while done < count:
-        symbol = starters[done]
-        done += 1
-        for row in range(up_first[symbol], up_first[symbol + 1]):
-            if not can_start[up[row, 0]]:
-                can_start[up[row, 0]] = 1
-                starters[count] = up[row, 0]
-                count += 1
+    used, vector = layout[position, WAITING], layout[position, LEFTS]
+    for block in range((position + LANES - 1) // LANES):
+        parents_wanted = wanted_lanes[block]
+        for index in range(len(left_symbols)):
+            left, found = left_symbols[index], 0
+            for lane in range(LANES):
+                start, score = block * LANES + lane, -math.inf
+                if start < position:
+                    cell = layout[start, CELLS] + (position - start - 1) * layout[start, WIDTH]
+                    score = scores[cell + places[start, left]]
+                lefts[vector, lane] = score
+                found |= (score > -math.inf) << lane
+            if found:
+                for row in range(uint32(left_first[left]), uint32(left_first[left + 1])):
+                    parent, right, at = uint32(left_rules[row, 1]), uint32(left_rules[row, 2]), uint32(used)
+                    waiting[at, 0], waiting[at, 1], waiting[at, 2] = (
+                        block * len(wanted) + parent,
+                        vector,
+                        right,
+                    )
+                    waiting_weights[at] = weights[row]
+                    used += can_start[right] & (parents_wanted[parent] & found != 0)
+                vector += 1
+    layout[position + 1, WAITING], layout[position + 1, LEFTS] = used, vector
+    for row in range(layout[position, WAITING], used):
+        wanted[uint32(waiting[row, 2])] = 1
 
-        ranges[position, symbol, 0] = before = used
-        for row in range(right_first[symbol], right_first[symbol + 1]):
-            parent, left = right_rules[row, 1], right_rules[row, 2]
-            if slots[position, left]:
-                low, high = work[LOWEST, left], work[HIGHEST, left]
-                while low < high and not wanted[low, parent]:
-                    low += 1
-                while low < high and not wanted[high - 1, parent]:
-                    high -= 1
-                if low < high:
-                    waiting[used, PARENT], waiting[used, SLOT] = parent, slots[position, left]
-                    waiting[used, LOW], waiting[used, HIGH] = low, high
-                    waiting_weights[used] = weights[right_rules[row, 0]]
-                    used += 1
-        ranges[position, symbol, 1] = used
-        if used > before or goal < 0 or (position == 0 and symbol == goal):
-            wanted[position, symbol] = True
-            stack[depth] = symbol
-            depth += 1
 
-    while depth:
-        depth -= 1
-        symbol = stack[depth]
-        for row in range(down_first[symbol], down_first[symbol + 1]):
-            child = down[row, 0]
-            if can_start[child] and not wanted[position, child]:
-                wanted[position, child] = True
-                stack[depth] = child
-                depth += 1
-    for place in range(count):
-        can_start[starters[place]] = 0
-    return used
+@kernel
+def number_wanted(
+    position: int,
+    layout: Ints,
+    places: Ints,
+    symbols: Ints,
+    wanted_lanes: Ints,
+    can_start: Ints,
+    wanted: Ints,
+    waiting: Ints,
+    lifts: Ints,
+    all_lifts: Ints,
+) -> None:
+    """Give each symbol that is wanted here and can start here its place, and list the lifts among them."""
+    place, lanes, width = places[position], wanted_lanes[position // LANES], 1
+    for symbol in range(len(wanted)):
+        is_kept = wanted[symbol] & can_start[symbol]
+        place[symbol], symbols[position, uint32(width)] = width * is_kept, symbol
+        lanes[symbol] |= is_kept << (position % LANES)
+        width += is_kept
+    layout[position, WIDTH] = width
+    layout[position + 1, CELLS] = layout[position, CELLS] + width * (len(places) - position)
+    for row in range(layout[position, WAITING], layout[position + 1, WAITING]):
+        waiting[row, 2] = place[uint32(waiting[row, 2])]
+    used = layout[position, LIFTS]
+    for lift in range(len(all_lifts)):
+        parent, child = place[all_lifts[lift, 0]], place[all_lifts[lift, 1]]
+        lifts[used, 0], lifts[used, 1], lifts[used, 2] = parent, child, lift
+        used += (parent > 0) & (child > 0)
+    layout[position + 1, LIFTS] = used
 
 
 @kernel
@@ -96,109 +148,71 @@ def fill_column(
     end: int,
     seeds: Ints,
     seed_weights: Floats,
+    layout: Ints,
     scores: Floats,
-    slots: Ints,
-    used: int,
-    wanted: Flags,
-    ranges: Ints,
+    places: Ints,
+    symbols: Ints,
+    column: Floats,
+    lefts: Floats,
     waiting: Ints,
     waiting_weights: Floats,
-    work: Ints,
-    allowed: Flags,
-    classes: Ints,
-    beam: int,
-    labels: int,
-    lift_first: Ints,
     lifts: Ints,
     lift_weights: Floats,
-) -> int:
-    """Score every item that ends at `end`, the narrowest first. Returns how much of `scores` is now used."""
-    column, live, active, queue, queued = slots[end], work[LIVE], work[ACTIVE], work[QUEUE], work[QUEUED]
-    live_count = 0
-    masked = len(classes) > 0
-
-    def slot_of(symbol: int) -> int:
-        nonlocal used, live_count
-        if not column[symbol]:
-            column[symbol] = used
-            for place in range(used, used + end):
-                scores[np.uint64(place)] = -math.inf
-            used += end
-            work[LOWEST, symbol] = work[HIGHEST, symbol] = 0
-            live[live_count] = symbol
-            live_count += 1
-        return column[symbol]
-
-    def is_kept(symbol: int, start: int) -> bool:
-        return wanted[start, symbol] and (not masked or allowed[start, end, classes[symbol]])
-
-    for seed in range(len(seeds)):
-        place = slot_of(seeds[seed]) + end - 1
-        scores[place] = max(scores[place], seed_weights[seed])
-
+    allowed: Flags,
+    classes: Ints,
+    penalties: Floats,
+    beam: int,
+    labels: int,
+) -> None:
+    """Score every item that ends at `end`, the narrowest first. `column` collects the offers for them."""
     for start in range(end - 1, -1, -1):
-        count = depth = 0
-        for index in range(live_count):
-            symbol = live[index]
-            if scores[column[symbol] + start] > -math.inf:
-                if is_kept(symbol, start):
-                    active[count] = symbol
-                    count += 1
-                    if lift_first[symbol] < lift_first[symbol + 1]:
-                        queue[depth], queued[symbol] = symbol, 1
-                        depth += 1
-                else:
-                    scores[column[symbol] + start] = -math.inf
+        width, names = layout[start, WIDTH], symbols[start]
+        cell = scores[layout[start, CELLS] + (end - start - 1) * width :]
+        block, lane = uint32(start // LANES * places.shape[1]), uint32(start % LANES)
+        for place in range(1, width):
+            row = block + uint32(names[place])
+            cell[place] = column[row, lane]
+            column[row, lane] = -math.inf
+        for seed in range(len(seeds) if start == end - 1 else 0):
+            place = places[start, seeds[seed]]
+            cell[place] = max(cell[place], seed_weights[seed])
+        cell[0] = -math.inf
+        for place in range(1, width if len(classes) else 0):
+            penalties[place] = (
+                0.0 if allowed[start, end, uint32(classes[uint32(names[place])])] else -math.inf
+            )
+            cell[place] += penalties[place]
+        is_empty, place = True, 1
+        while is_empty and place < width:
+            is_empty, place = cell[place] == -math.inf, place + 1
+        if is_empty:
+            continue
 
-        # Lifts, first in and first out, until none improves a score.
-        head = 0
-        while depth:
-            symbol = queue[head]
-            head = head + 1 if head + 1 < len(queue) else 0
-            depth -= 1
-            queued[symbol] = 0
-            for row in range(lift_first[symbol], lift_first[symbol + 1]):
-                parent = lifts[row, 1]
-                if is_kept(parent, start):
-                    score = lift_weights[row] + scores[column[symbol] + start]
-                    place = slot_of(parent) + start
-                    if score > scores[place]:
-                        if scores[place] == -math.inf:
-                            active[count] = parent
-                            count += 1
-                        scores[place] = score
-                        if not queued[parent]:
-                            queue[(head + depth) % len(queue)], queued[parent] = parent, 1
-                            depth += 1
+        improved = True
+        while improved:
+            improved = False
+            for row in range(uint32(layout[start, LIFTS]), uint32(layout[start + 1, LIFTS])):
+                parent, child, lift = uint32(lifts[row, 0]), uint32(lifts[row, 1]), uint32(lifts[row, 2])
+                old, new = cell[parent], lift_weights[lift] + cell[child] + penalties[parent]
+                cell[parent] = new if new > old else old
+                improved |= new > old
 
-        floor = math.inf if beam else -math.inf
-        kept = 0
-        while kept < beam and floor > -math.inf:
-            ceiling, floor, kept = floor, -math.inf, 0
-            for index in range(count):
-                score = scores[column[active[index]] + start]
-                if active[index] < labels and floor < score < ceiling:
-                    floor = score
-            for index in range(count):
-                kept += active[index] < labels and scores[column[active[index]] + start] >= floor
+        if beam:
+            floor, kept = math.inf, 0
+            while kept < beam and floor > -math.inf:
+                ceiling, floor, kept = floor, -math.inf, 0
+                for place in range(1, width):
+                    if names[place] < labels and floor < cell[place] < ceiling:
+                        floor = cell[place]
+                for place in range(1, width):
+                    kept += names[place] < labels and cell[place] >= floor
+            for place in range(1, width):
+                if names[place] < labels and cell[place] < floor:
+                    cell[place] = -math.inf
 
-        for index in range(count):
-            symbol = active[index]
-            right = scores[column[symbol] + start]
-            if right < floor and symbol < labels:
-                scores[column[symbol] + start] = -math.inf
-                continue
-            work[LOWEST, symbol] = start
-            work[HIGHEST, symbol] = max(work[HIGHEST, symbol], start + 1)
-            for row in range(ranges[start, symbol, 0], ranges[start, symbol, 1]):
-                target, source = np.uint64(slot_of(waiting[row, PARENT])), np.uint64(waiting[row, SLOT])
-                weight = waiting_weights[row]
-                origin, high = np.uint64(waiting[row, LOW]), np.uint64(waiting[row, HIGH])
-                while origin < high:
-                    score = weight + scores[source + origin] + right
-                    scores[target + origin] = max(scores[target + origin], score)
-                    origin += np.uint64(1)
-    return used
+        for row in range(uint32(layout[start, WAITING]), uint32(layout[start + 1, WAITING])):
+            gain = waiting_weights[row] + cell[uint32(waiting[row, 2])]
+            _improve(column, np.int64(waiting[row, 0]), lefts, np.int64(waiting[row, 1]), gain)
 
 
 @kernel
@@ -206,8 +220,9 @@ def list_edges(
     symbol: int,
     start: int,
     end: int,
+    layout: Ints,
     scores: Floats,
-    slots: Ints,
+    places: Ints,
     empty_scores: Floats,
     seed_first: Ints,
     seed_symbols: Ints,
@@ -219,13 +234,17 @@ def list_edges(
     children: Ints,
 ) -> int:
     """Write an item's edges, as scores and weights in `values` and as `children`, and return how many."""
-    fenceposts, size = slots.shape
+    fenceposts, size = len(places) + 1, places.shape[1]
     count = 0
 
     def score_of(child: int, since: int, until: int) -> float:
         if child < 0:
             return 0.0 if since == until else -math.inf
-        return empty_scores[child] if since == until else scores[slots[until, child] + since]
+        if since == until:
+            return empty_scores[child]
+        return scores[
+            layout[since, CELLS] + (until - since - 1) * layout[since, WIDTH] + places[since, child]
+        ]
 
     if end == start + 1:
         for seed in range(seed_first[start], seed_first[end]):
@@ -235,15 +254,12 @@ def list_edges(
                 count += 1
     for row in range(rule_first[symbol], rule_first[symbol + 1]):
         weight, left, right = weights[rules[row, 0]], rules[row, 1], rules[row, 2]
-        if right >= 0 and not slots[end, right] and empty_scores[right] == -math.inf:
+        if left >= 0 and empty_scores[left] == -math.inf and (start == end or not places[start, left]):
             continue
         for split in range(start if right >= 0 else end, end + 1):
-            score = score_of(right, split, end)
-            if score > -math.inf:
-                score += weight + score_of(left, start, split)
-            if score > -math.inf:
-                values[0, count], values[1, count] = score, weight
-                children[count, 0] = (start * fenceposts + split) * size + left if left >= 0 else -1
-                children[count, 1] = (split * fenceposts + end) * size + right if right >= 0 else -1
-                count += 1
+            score = weight + score_of(left, start, split) + score_of(right, split, end)
+            values[0, count], values[1, count] = score, weight
+            children[count, 0] = (start * fenceposts + split) * size + left if left >= 0 else -1
+            children[count, 1] = (split * fenceposts + end) * size + right if right >= 0 else -1
+            count += score > -math.inf
     return count

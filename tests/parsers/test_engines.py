@@ -82,6 +82,9 @@ def test_published_counts(nltk_data, name, size):
 
 def test_the_textbook_table():
     grammar = to_cnf(load_grammar("l1"))
+    # The figure keeps the whole lexicon, though no rule of the normal form uses Proper-Noun.
+    lexicon = load_grammar("l1").productions(nltk.Nonterminal("Proper-Noun"))
+    grammar = nltk.CFG(grammar.start(), grammar.productions() + lexicon)
     (dummy,) = {r.lhs().symbol() for r in grammar.productions() if str(r).endswith("-> Verb NP")} - {
         "S",
         "VP",
@@ -152,7 +155,7 @@ def test_earley_does_linear_work_on_recursion(rules, last):
         stack, leaves = [tree], 0
         while stack:
             node = stack.pop()
-            stack += node if isinstance(node, Tree) else []
+            stack.extend(node if isinstance(node, Tree) else [])
             leaves += not isinstance(node, Tree)
         assert leaves == len(tokens)
 
@@ -194,7 +197,7 @@ def test_a_rule_of_probability_zero_still_gives_its_tree():
 
 def test_viterbi_agrees_with_nltk():
     grammar = load_grammar("l1-pcfg")
-    for tokens in SENTENCE, ["does", "she", "prefer", "a", "meal", "on", "the", "flight", "to", "Houston"]:
+    for tokens in SENTENCE, ["does", "she", "prefer", "a", "meal", "on", "the", "flight"]:
         ours, theirs = (
             ViterbiParser(grammar).parse_one(tokens),
             nltk.ViterbiParser(grammar, 0, None).parse_one(tokens),

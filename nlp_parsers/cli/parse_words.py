@@ -1,0 +1,73 @@
+"""`parse --next-words` and `parse --surprisal`, which answer word by word instead of with trees."""
+
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from nltk import PCFG
+
+from nlp_parsers.corpus.job import Answer, Place, json_record
+from nlp_parsers.errors import InputError
+
+_END = "<end>"
+
+
+def _finite(bits: float) -> float | None:
+    """JSON has no infinity."""
+    return bits if math.isfinite(bits) else None
+
+
+@dataclass
+class WordByWord:
+    parser: Any
+    next_words: bool
+    surprisal: bool
+    as_json: bool
+
+    def __post_init__(self) -> None:
+        self._weighted = isinstance(self.parser.grammar(), PCFG)
+        if self.surprisal and not self._weighted:
+            raise InputError("--surprisal needs a grammar with probabilities, such as l1-pcfg")
+
+    def analyze(self, sentences: list[list[Any]]) -> Iterator[Answer]:
+        return map(self._answer, sentences)
+
+    def _answer(self, tokens: list[Any]) -> Answer:
+        answer, prefix = Answer(tokens), self.parser.prefix()
+        try:
+            for token in tokens:
+                prefix.feed(token)
+        except InputError as error:
+            answer.problem = str(error)
+        goes_on = not answer.problem
+        if self.surprisal:
+            # From the first word that cannot continue, the probability is 0.
+            bits = [_finite(each) for each in prefix.surprisals()]
+            ending = prefix.end_probability() if goes_on else 0.0
+            answer.facts["surprisals"] = bits + [None] * (len(tokens) - len(bits))
+            answer.facts["end_surprisal"] = abs(math.log2(ending)) if ending else None
+        if self.next_words:
+            answer.facts["next_words"] = prefix.next_words() if goes_on else []
+            answer.facts["is_sentence"] = goes_on and prefix.is_sentence()
+            if self._weighted:
+                answer.facts["next_probabilities"] = prefix.next_probabilities() if goes_on else {}
+                answer.facts["end_probability"] = prefix.end_probability() if goes_on else 0.0
+        return answer
+
+    def write(self, answer: Answer, place: Place) -> str:
+        if self.as_json:
+            return json.dumps(json_record(answer, place), ensure_ascii=False) + "\n"
+        facts, tables = answer.facts, []
+        if "surprisals" in facts:
+            rows = zip([*answer.tokens, _END], [*facts["surprisals"], facts["end_surprisal"]], strict=True)
+            tables.append([f"{word}\t{math.inf if bits is None else bits:.4f}" for word, bits in rows])
+        if "next_probabilities" in facts:
+            chances = [*facts["next_probabilities"].items(), (_END, facts["end_probability"])]
+            ordered = sorted(chances, key=lambda row: -row[1])
+            tables.append([f"{word}\t{chance:.6g}" for word, chance in ordered if chance])
+        elif "next_words" in facts:
+            tables.append([*facts["next_words"], *[_END] * facts["is_sentence"]])
+        gap = "\n" if place.record.number > 1 or place.sentence > 1 else ""
+        return gap + "\n".join("".join(f"{line}\n" for line in table) for table in tables)
