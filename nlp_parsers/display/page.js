@@ -23,6 +23,8 @@ function control(section, actions) {
 
 function setUpParses(section) {
   const figures = [...section.querySelectorAll("figure")];
+  // A wide tree shrinks to fit while it stays legible, and then scrolls.
+  for (const figure of figures) figure.style.minWidth = `${0.7 * figure.firstChild.getAttribute("width")}px`;
   if (figures.length < 2) return;
   let shown = 0;
   function show(index) {
@@ -74,7 +76,6 @@ function setUpChart(section) {
       });
       return choice;
     });
-    title.append(element("span", "Click any entry to see its children.", "hint aside"));
     const lead = choices.length > 1 ? `Built in ${choices.length} ways: ` : "Built from: ";
     detail.replaceChildren(title, element("span", choices.length ? lead : "No children.", "hint"), ...choices);
     if (ways.length > maxWays) detail.append(element("span", "and more", "hint"));

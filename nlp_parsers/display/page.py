@@ -166,7 +166,8 @@ def _chart(parser: Any, tokens: list[Any]) -> str:
         f'<section class="chart" data-chart="{escape(json.dumps(data, separators=(",", ":")))}">'
         f"<header><h2>{'CKY table' if table.triangle else 'Chart'}</h2><nav>{controls}</nav></header>"
         f'<div class="scroll">{_triangle(table) if table.triangle else _columns(table)}</div>'
-        '<div class="detail" aria-live="polite"></div></section>'
+        '<div class="detail" aria-live="polite"></div>'
+        '<p class="hint">Click any entry to see its children.</p></section>'
     )
 
 

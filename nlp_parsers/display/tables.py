@@ -104,9 +104,9 @@ def edge_table(chart: Chart) -> Table:
     entries = []
     for edge in chart:
         ways = [
-            [Part(_symbol(child.lhs()), *child.span(), numbers.get(child)) for child in children]
+            [Part(_symbol(child.lhs()), child.start(), child.end(), numbers.get(child)) for child in children]
             for children in islice(chart.children(edge), MAX_WAYS + 1)
         ]
         operator = chart.operator(edge).removesuffix(" Rule").removeprefix("Single Edge ")
-        entries.append(Entry(_dotted(edge), *edge.span(), operator, edge.is_complete(), ways))
+        entries.append(Entry(_dotted(edge), edge.start(), edge.end(), operator, edge.is_complete(), ways))
     return Table(list(map(plain, chart.sentence.leaves)), entries, triangle=False)

@@ -81,9 +81,9 @@ def cheapest_derivations(
 
 
 def shortest_lengths(rules: Iterable[Rule]) -> dict[Nonterminal, int]:
-    """The fewest words that each productive category derives."""
+    """The fewest words that each productive category derives, capped so that it fits a float."""
     cheapest = cheapest_derivations(rules, lambda rule: len(rule[1]) - len(categories(rule[1])))
-    return {symbol: int(length) for symbol, (length, _) in cheapest.items()}
+    return {symbol: int(min(length, 2**53)) for symbol, (length, _) in cheapest.items()}
 
 
 def nullable_symbols(rules: Iterable[Rule]) -> list[Nonterminal]:

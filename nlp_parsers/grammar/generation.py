@@ -106,8 +106,8 @@ class _Sampler:
             raise InputError(
                 "the grammar derives no sentence" + (" with a probability" if self._weights else "")
             )
-        if (least := self._shortest[self._start]) > max_length:
-            raise InputError(f"the shortest sentence has {least:,} words; raise the greatest length")
+        if self._shortest[self._start] > max_length:
+            raise InputError(f"every sentence is longer than {max_length:,}; raise the greatest length")
         if (most := analysis.longest_length(self._start, rules)) < min_length:
             raise InputError(f"the longest sentence has {most:,} words; lower the least length")
         # With each rule goes how much it lengthens the shortest completion. A useless one ends the draw.

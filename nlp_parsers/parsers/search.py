@@ -16,6 +16,7 @@ from nlp_parsers.parsers.rule_index import Sentence
 from nlp_parsers.parsers.stepwise import Deadline, StepwiseParser
 
 MAX_STEPS = 1_000_000
+_BYTES_PER_STATE = 700
 _ORDERS = ("depth-first", "breadth-first")
 
 
@@ -61,7 +62,7 @@ class Space:
         """The trees of a leftmost derivation in which a bare category stands for each way to be empty."""
         gaps = [part for part in parts if isinstance(part, Nonterminal)]
         fillers: list[list[Rule]] = []
-        choices = [iter([[]])]
+        choices: list[Iterator[list[Rule]]] = [iter([[]])]
         while choices:
             if (filler := next(choices[-1], None)) is None:
                 choices.pop()
@@ -98,7 +99,7 @@ def _depth_first(space: Space) -> Iterator[Step]:
             choices.append(space.moves(step))
 
 
-def _breadth_first(space: Space) -> Iterator[Step]:
+def _breadth_first(space: Space, memory_limit: int) -> Iterator[Step]:
     """Reading a word applies no rule, so it stays in its ply."""
     following = [space.start()]
     while following:
@@ -109,8 +110,8 @@ def _breadth_first(space: Space) -> Iterator[Step]:
                 if move.ply == step.ply:
                     current.appendleft(move)
             following += [move for move in moves if move.ply != step.ply]
-            if len(following) > 5 * MAX_STEPS:
-                raise LimitError(f"ply {step.ply + 1} has over {5 * MAX_STEPS:,} states; search depth-first")
+            if len(following) * _BYTES_PER_STATE > memory_limit:
+                raise LimitError(f"ply {step.ply + 1} passes the memory limit; search depth-first")
 
 
 class Search(Iterator[Step]):
@@ -173,7 +174,8 @@ class SearchParser(StepwiseParser):
         fruitless = 0
         if self._trace:
             self._say(f"Parsing {' '.join(map(str, space.sentence.terminals))!r}")
-        for step in (_depth_first if self._order == "depth-first" else _breadth_first)(space):
+        deep = self._order == "depth-first"
+        for step in _depth_first(space) if deep else _breadth_first(space, self._memory_limit):
             deadline.check()
             fruitless = 0 if step.action == "accept" else fruitless + 1
             if self._max_steps is not None and fruitless > self._max_steps:

@@ -54,7 +54,7 @@ def test_draws_end_on_a_grammar_that_tends_to_grow():
     ("text", "bounds", "message"),
     [
         ("S -> S", {}, "no sentence"),
-        ("S -> 'a' 'a'", {"max_length": 1}, "shortest sentence has 2"),
+        ("S -> 'a' 'a'", {"max_length": 1}, "longer than 1"),
         ("S -> 'a' 'a'", {"min_length": 3}, "longest sentence has 2"),
         ("S -> 'a'", {"max_length": 10**6}, "up to 1,000"),
     ],

@@ -89,6 +89,8 @@ def test_limits_stop_a_hopeless_search(kind):
     grammar, tokens = grammar_from_string("S -> L 'b' 'b'\nL -> L L | 'a'"), ["a"] * 30 + ["b"]
     with pytest.raises(LimitError, match=r"500 steps.*use a chart parser"):
         kind(grammar, max_steps=500).parse_all(tokens)
+    with pytest.raises(LimitError, match="memory limit"):
+        kind(grammar, order="breadth-first", memory_limit=10_000).parse_all(tokens)
     with pytest.raises(TimeoutError):
         kind(grammar, 0, 0.01, max_steps=None).parse_all(tokens)
     assert RecursiveDescentParser(grammar, memoize=True).parse_all(tokens) == []
