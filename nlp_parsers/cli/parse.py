@@ -148,8 +148,8 @@ def command(
     source = streaming.Source(texts, inputs, input_format, encoding, running)
     run = streaming.Run(output, resume, jobs, scheduler, batch_size, identity)
     if next_words or surprisal:
-        words = WordByWord(parser, next_words, surprisal, as_json=form == Format.jsonl)
-        run(Job(splitter, words.analyze, words.write), source)
+        by_word = WordByWord(parser, next_words, surprisal, as_json=form == Format.jsonl)
+        run(Job(splitter, by_word.analyze, by_word.write), source)
     else:
         run(Job(splitter, answers, writer), source, *writer.frame())
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
 from nltk import Tree
 
 from nlp_parsers.corpus.job import Answer
-from nlp_parsers.errors import InputError
+from nlp_parsers.errors import InputError, LimitError
+from nlp_parsers.forest.ranking import first_trees
 
 
 @dataclass
@@ -18,6 +18,7 @@ class ModelAnswers:
     spans: bool  # whether to add a span model's constituents and confidences to the facts
 
     def __call__(self, sentences: list[list[Any]]) -> Iterator[Answer]:
+        answers: Iterator[Answer]
         if self.limit > 1:
             answers = (Answer(tokens, self.parser.kbest(tokens, self.limit)) for tokens in sentences)
         elif self.spans and self.parser.KIND == "span":
@@ -98,22 +99,31 @@ class GrammarAnswers:
             _remark(answer, "; ".join(map(str, edits)))
 
     def _parse(self, answer: Answer) -> bool:
-        from nlp_parsers.parsers import ViterbiParser
+        from nlp_parsers.parsers import InsideChartParser, ViterbiParser
         from nlp_parsers.parsers.search import SearchParser
 
         if self.trace:
             from nlp_parsers.display.traces import trace_lines
 
             answer.trace.extend(trace_lines(self.parser, answer.tokens))
-        if isinstance(self.parser, ViterbiParser) and self.limit == 1:  # far cheaper than the forest
-            answer.trees = list(self.parser.parse(answer.tokens))
+        if isinstance(self.parser, ViterbiParser | InsideChartParser) and self.limit and self.limit_is_wanted:
+            answer.trees = self.parser.kbest(answer.tokens, self.limit)  # far cheaper than the forest
+            if len(answer.trees) < self.limit:
+                answer.facts["count"] = len(answer.trees)
             return bool(answer.trees)
         forest = self.parser.forest(answer.tokens)
         searches = isinstance(self.parser, SearchParser)
-        answer.trees = list(
-            islice(self.parser.parse(answer.tokens) if searches else forest.ranked(), self.limit)
+        answer.trees = first_trees(
+            self.parser.parse(answer.tokens) if searches else forest.ranked(), self.limit
         )
-        total = len(answer.trees) if len(answer.trees) < self.limit else forest.count()
+        try:
+            total = len(answer.trees) if len(answer.trees) < self.limit else forest.count()
+        except LimitError:
+            if not answer.trees:
+                raise
+            if not self.limit_is_wanted:
+                _remark(answer, f"showing {self.limit} of too many parses to count; --best K gives more")
+            return True
         answer.facts["count"] = total
         if total > self.limit and not self.limit_is_wanted:
             _remark(answer, f"showing {self.limit} of {total:,} parses; --best K gives more")

@@ -8,12 +8,12 @@ from typing import Any
 
 from nltk import Tree
 
-from nlp_parsers.errors import GrammarError, InputError
+from nlp_parsers.errors import GrammarError
 from nlp_parsers.forest import sums
 from nlp_parsers.forest.hypergraph import Hypergraph
 from nlp_parsers.forest.listing import all_trees
 from nlp_parsers.forest.packing import Analysis, Constituent, pack
-from nlp_parsers.forest.ranking import Ranking, true_logprob
+from nlp_parsers.forest.ranking import Ranking, first_trees, true_logprob
 from nlp_parsers.forest.unfolding import unfold
 
 
@@ -87,9 +87,7 @@ class Forest:
 
     def kbest(self, k: int) -> list[Tree]:
         """The `k` most probable trees, or all if there are fewer."""
-        if k < 0:
-            raise InputError(f"k must be 0 or more, not {k}")
-        return [tree for _, tree in zip(range(k), self.ranked(), strict=False)]
+        return first_trees(self.ranked(), k)
 
     def logprob(self) -> float:
         """The base-2 logarithm of the sentence's probability, which is the sum over its trees."""

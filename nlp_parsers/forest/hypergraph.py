@@ -4,7 +4,6 @@ A node is a symbol over a span. An edge is one way to build a node: a rule and u
 is a node's number, NONE, or the code of a leaf. Node 0 is the root.
 """
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -35,7 +34,7 @@ class Hypergraph:
     def __init__(
         self,
         rules: RuleTable,
-        leaves: Sequence[Any],
+        leaves: list[Any],
         leaf_weights: Floats,
         nodes: Ints,
         first: Ints,

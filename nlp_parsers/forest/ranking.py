@@ -8,7 +8,7 @@ That makes the graph acyclic, and the pairs are made only as the search reaches 
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cache
 from heapq import heappop, heappush
 from itertools import count
@@ -17,6 +17,7 @@ from typing import Any, Protocol
 import numpy as np
 from nltk.tree import ProbabilisticTree, Tree
 
+from nlp_parsers.errors import InputError
 from nlp_parsers.forest.hypergraph import FIRST_LEAF, Edges
 from nlp_parsers.forest.listing import MAX_TREE_NODES, tree_too_large
 from nlp_parsers.grammar.compile_rules import IMPOSSIBLE, NONE, RuleTable
@@ -29,7 +30,7 @@ class Scored(Protocol):
     """A forest or a chart that knows each node's best score and can list the node's edges."""
 
     rules: RuleTable
-    leaves: Sequence[Any]
+    leaves: list[Any]
 
     def symbol_of(self, node: int) -> int: ...
     def group_of(self, nodes: Any) -> Any: ...
@@ -44,6 +45,12 @@ def true_logprob(score: float) -> float:
 
 def make_tree(label: Any, score: float, weighted: bool) -> Tree:
     return ProbabilisticTree(label, (), logprob=true_logprob(score)) if weighted else Tree(label, ())
+
+
+def first_trees(trees: Iterator[Tree], k: int) -> list[Tree]:
+    if k < 0:
+        raise InputError(f"k must be 0 or more, not {k}")
+    return [tree for _, tree in zip(range(k), trees, strict=False)]
 
 
 class _State:

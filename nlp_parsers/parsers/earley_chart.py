@@ -66,7 +66,9 @@ class EarleyChart:
         while True:
             check_memory(self._bytes(), self._limit, self._positions - 1)
             self._counts = np.ones(4, np.int64)
-            self._tables = [np.zeros(shape, np.int32) for shape in zip(self._sizes, WIDTHS, strict=True)]
+            self._tables: list[Ints] = [
+                np.zeros(shape, np.int32) for shape in zip(self._sizes, WIDTHS, strict=True)
+            ]
             self._tables += [np.zeros(2 << self._sizes[t].bit_length(), np.int32) for t in (ITEMS, WANTS)]
             self._predicted = np.zeros((self._positions, self._rules.size // 8 + 1), np.uint8)
             self._stack = np.empty(self._rules.size, np.int32)

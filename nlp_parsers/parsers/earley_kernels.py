@@ -32,7 +32,7 @@ def find(buckets: Ints, rows: Ints, counts: Ints, table: int, symbol: int, start
     mask = len(buckets) - 1
     bucket = (((symbol * 0x9E3779B1 + start) * 0x85EBCA6B + end) * 0x2545F4914F6CDD1D >> 32) & mask
     while buckets[bucket]:
-        row = np.int64(buckets[bucket])
+        row = buckets[bucket]
         if rows[row, 0] == symbol and rows[row, 1] == start and rows[row, 2] == end:
             return row
         bucket = (bucket + 1) & mask
@@ -147,13 +147,13 @@ def advance(
                 return -1
             if use and uses[use, 3] == 0 and uses[use, 2] < AS_LEFT:
                 wants[want, ABOVE] = want_of(parents[uses[use, 0]], uses[use, 1])
-                want = np.int64(wants[want, ABOVE])
+                want = wants[want, ABOVE]
             else:
                 wants[want, TOP] = want
         top, want = wants[want, TOP], own
         while not wants[want, TOP]:
             wants[want, TOP] = top
-            want = np.int64(wants[want, ABOVE])
+            want = wants[want, ABOVE]
 
         if top != own:
             add_item(wants[top, 0], wants[top, 1], BY_CHAIN, item)

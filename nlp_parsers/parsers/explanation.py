@@ -103,10 +103,15 @@ def _options(grammar: CompiledGrammar, symbols: Flags) -> list[str]:
     return list(dict.fromkeys(options))
 
 
+def _written(token: Any) -> str:
+    """A token as it is typed on the command line."""
+    if isinstance(token, dict | tuple):
+        return ("|" if isinstance(token, dict) else "/").join(map(str, token))
+    return str(token)
+
+
 def _context(tokens: Sequence[Any]) -> str:
-    words = [
-        "/".join(map(str, token)) if isinstance(token, tuple) else str(token) for token in tokens[-_SHOWN:]
-    ]
+    words = list(map(_written, tokens[-_SHOWN:]))
     return repr(" ".join(["...", *words] if len(tokens) > _SHOWN else words))
 
 

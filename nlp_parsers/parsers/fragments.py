@@ -9,6 +9,9 @@ from nlp_parsers.grammar.compile_rules import Floats
 from nlp_parsers.parsers.lattice import read_tokens
 from nlp_parsers.parsers.viterbi_chart import ViterbiChart
 
+# Of a suffix: its pieces, its bare tokens, its cost in bits, and its first piece's end and category.
+_Cover = tuple[int, int, float, int, int | None]
+
 
 def _category(grammar: CompiledGrammar, scores: Floats) -> int | None:
     """The start symbol if it covers a span, or else the likeliest category that no other there contains."""
@@ -24,10 +27,9 @@ def _category(grammar: CompiledGrammar, scores: Floats) -> int | None:
 def fragments(grammar: CompiledGrammar, tokens: list[Any], memory_limit: int) -> list[Any]:
     lattice = read_tokens(grammar, tokens, check=False)
     chart = ViterbiChart(grammar.rules, lattice, None, memory_limit=memory_limit)
-    # For each suffix: its pieces, its bare tokens, its cost in bits, and its first piece's end and category.
-    best: dict[int, tuple[int, int, float, int, int | None]] = {len(tokens): (0, 0, 0.0, 0, None)}
+    best: dict[int, _Cover] = {len(tokens): (0, 0, 0.0, 0, None)}
     for start in reversed(range(len(tokens))):
-        ways = []
+        ways: list[_Cover] = []
         for end in range(len(tokens), start, -1):
             scores = chart.cell(start, end)
             symbol, (pieces, bare, cost, _, _) = _category(grammar, scores), best[end]

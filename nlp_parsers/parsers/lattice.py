@@ -82,6 +82,8 @@ def seeds_of(grammar: CompiledGrammar, token: Any) -> list[Seed]:
         return []
     if tag in grammar.categories:
         return [(grammar.categories[tag], 0.0, word)]
+    if isinstance(token, str):  # or an unknown "1/2" would pass for the terminal "2"
+        return []
     # The tags may be the grammar's terminals. The leaf then keeps its tag, as in NLTK's chunk trees.
     return [(symbol, weight, (word, tag)) for symbol, weight in grammar.lexicon.get(tag, {}).items()]
 
@@ -96,7 +98,7 @@ def word_and_tag(token: Hashable) -> tuple[Any, Any]:
 
 
 def _seeds_of_alternatives(grammar: CompiledGrammar, alternatives: Mapping[Any, float]) -> list[Seed]:
-    seeds = []
+    seeds: list[Seed] = []
     for word, weight in alternatives.items():
         if not isinstance(weight, Real) or not 0 <= weight < math.inf:
             raise InputError(

@@ -13,7 +13,7 @@ grammar, and computing it keeps the figures exact in the others. All values are 
 
 from collections.abc import Mapping
 from heapq import heappop, heappush
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -46,7 +46,8 @@ class _Closure:
     """The sum over all paths in a weighted graph. A symbol has one place for inflow, one for its total."""
 
     def __init__(self, size: int, targets: Ints, sources: Ints, weights: Floats) -> None:
-        targets, sources, weights = (column[weights > 0] for column in (targets, sources, weights))
+        kept = weights > 0
+        targets, sources, weights = targets[kept], sources[kept], weights[kept]
         ranks = strong_components(size, targets, sources)
         within = ranks[targets] == ranks[sources]
         alone = np.flatnonzero(~np.isin(ranks, ranks[targets[within]]))
@@ -91,7 +92,7 @@ class _Sums:
 
         own, none = np.bincount(self.emit.sources, 2**weights, size), np.full(size, NONE)
         phrasal = rules.parent, rules.left, rules.right, chance
-        columns = map(np.concatenate, zip(phrasal, (np.arange(size), none, none, own), strict=True))
+        columns: list[Any] = [*map(np.append, phrasal, (np.arange(size), none, none, own))]
         total = np.append(Equations(size, *columns).solve_sparse(), 1.0)
         empty = np.append(Equations(size, *phrasal).solve_sparse(), 1.0)
         self.total, self.empty = float(_log(total[grammar.goal])), float(_log(empty[grammar.goal]))
@@ -111,7 +112,7 @@ class _Sums:
             np.concatenate([(chance * total[rules.right] * worded[rules.left])[first], lifted[second]]),
         )
         binary = rules.binary[chance[rules.binary] > 0]
-        self.binary = *np.array(phrasal[:3], np.int64)[:, binary].copy(), rules.weight[binary]
+        self.binary, self.binary_weights = np.array(phrasal[:3], np.int64)[:, binary], rules.weight[binary]
 
 
 _sums: WeakKeyDictionary[CompiledGrammar, _Sums] = WeakKeyDictionary()
@@ -141,7 +142,7 @@ class PrefixChart:
     def scan(self, entry: Mapping[int, float]) -> None:
         """Take a word, given as its entry in the lexicon."""
         end = len(self._forward)
-        parents, lefts, rights, weights = self._sums.binary
+        (parents, lefts, rights), weights = self._sums.binary, self._sums.binary_weights
         check_memory(self._bytes + 8 * self._size * (end + 4), self._limit, end)
         scanned, wanted = np.full((2, self._size), -np.inf)
         scanned[list(entry)] = _log(2 ** np.array(list(entry.values())))

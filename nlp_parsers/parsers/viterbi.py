@@ -1,7 +1,6 @@
 """The parsers of a PCFG, with the arguments of NLTK's. viterbi_chart.py has the algorithm."""
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ from nltk import PCFG
 from nltk.tree import ProbabilisticTree
 
 from nlp_parsers.errors import GrammarError, InputError
+from nlp_parsers.forest.ranking import first_trees
 from nlp_parsers.parsers.base import GrammarParser
 from nlp_parsers.parsers.memory import MEMORY_LIMIT
 from nlp_parsers.parsers.viterbi_chart import ViterbiChart
@@ -27,6 +27,10 @@ class _ProbabilisticParser(GrammarParser):
     def trace(self, trace: int = 2) -> None:
         """Above 0, parsing prints each constituent in the chart with the probability of its best tree."""
         self._trace = trace
+
+    def kbest(self, tokens: Iterable[Any], k: int) -> list[ProbabilisticTree]:
+        """The `k` most probable trees. On a large grammar this is far cheaper than the forest."""
+        return first_trees(self._ranked(tokens), k)
 
     def _ranked(self, tokens: Iterable[Any], **options: Any) -> Iterator[ProbabilisticTree]:
         lattice, rules, goal = self._lattice(tokens), self._compiled.rules, self._compiled.goal
@@ -71,7 +75,7 @@ class ViterbiParser(_ProbabilisticParser):
 
     def parse(self, tokens: Iterable[Any]) -> Iterator[ProbabilisticTree]:
         """An iterator of the best tree, which is empty if there is no parse."""
-        return iter(list(islice(self._ranked(tokens, max_time=self._max_time), 1)))
+        return iter(first_trees(self._ranked(tokens, max_time=self._max_time), 1))
 
 
 class InsideChartParser(_ProbabilisticParser):

@@ -151,7 +151,7 @@ class ViterbiChart:
         symbols = np.empty((length, rules.size + 2), np.int32)
         lifts = np.empty((length * len(plan.lifts) + 1, 3), np.int32)
         filters = allowed, classes, np.zeros(rules.size + 1), beam, len(rules.labels)
-        waiting = np.empty((0, 3), np.int32), np.empty(0)
+        waiting: tuple[Ints, Floats] = np.empty((0, 3), np.int32), np.empty(0)
         began = time.perf_counter()
         for start in range(length):
             span = slice(lattice.first[start], lattice.first[start + 1])

@@ -170,9 +170,9 @@ def fill_column(
         cell = scores[layout[start, CELLS] + (end - start - 1) * width :]
         block, lane = uint32(start // LANES * places.shape[1]), uint32(start % LANES)
         for place in range(1, width):
-            row = block + uint32(names[place])
-            cell[place] = column[row, lane]
-            column[row, lane] = -math.inf
+            offers = block + uint32(names[place])
+            cell[place] = column[offers, lane]
+            column[offers, lane] = -math.inf
         for seed in range(len(seeds) if start == end - 1 else 0):
             place = places[start, seeds[seed]]
             cell[place] = max(cell[place], seed_weights[seed])

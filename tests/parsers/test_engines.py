@@ -208,6 +208,21 @@ def test_viterbi_agrees_with_nltk():
         )
 
 
+def test_kbest_needs_no_forest():
+    parser = ViterbiParser(load_grammar("l1-pcfg"))
+    assert list(map(flat, parser.kbest(SENTENCE, 2))) == list(map(flat, parser.forest(SENTENCE).kbest(2)))
+
+
+def test_the_command_lists_trees_that_it_cannot_count(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("nlp_parsers.forest.unfolding.MAX_COPIED_EDGES", 100)
+    path = tmp_path / "tangle.cfg"
+    path.write_text("".join(f"A{a} -> A{b} | 'x'\n" for a in range(8) for b in range(8)))
+    listed, counted = cli("parse", "-g", path, "x"), cli("parse", "-g", path, "--count", "x")
+    assert (listed.status, len(listed.out.splitlines())) == (0, 100)
+    assert "too many parses to count" in listed.err
+    assert "too tangled" in counted.err
+
+
 def test_nltk_arguments(capsys):
     grammar = grammar_from_string("S -> A [0.5] | B [0.5]\nA -> 'w' [1]\nB -> 'w' [0.1] | 'z' [0.9]")
     assert len(InsideChartParser(grammar, 0).parse_all(["w"])) == 2
@@ -249,13 +264,13 @@ def test_an_edited_grammar_is_compiled_again():
 def test_tags(kind):
     mixed = kind(load_grammar("l1")).parse_one(["book", "the", "and/or/Noun"])
     assert mixed.pos()[-1] == ("and/or", "Noun")
-    assert kind(grammar_from_string("S -> 'DT' 'NN'")).parse_one(["a/DT", ("b", "NN")]).leaves() == [
+    assert kind(grammar_from_string("S -> 'DT' 'NN'")).parse_one([("a", "DT"), ("b", "NN")]).leaves() == [
         ("a", "DT"),
         ("b", "NN"),
     ]
     assert kind(grammar_from_string("S -> 'a' E\nE -> ")).parse_one(["a", "x/E"]).leaves() == ["a", "x"]
-    with pytest.raises(ValueError, match="'b/XX'"):
-        kind(load_grammar("l1")).parse(["b/XX"])
+    with pytest.raises(ValueError, match="'b/XX', 'to/from'"):
+        kind(load_grammar("l1")).parse(["b/XX", "to/from"])
 
 
 def test_a_chart_from_arrays_obeys_its_mask():
