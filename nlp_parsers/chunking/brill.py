@@ -4,6 +4,7 @@ Each token starts with the commonest chunk tag of its part of speech. Training t
 rule that removes the most errors.
 """
 
+import logging
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Self
@@ -24,6 +25,8 @@ WORD_AND_TAG_PATTERNS = (
 CHUNK_TAG_PATTERNS = ((0, 0), (-1, 0), (1, 0), (-1, 1), (-2, -1), (1, 2))
 
 _FIELDS = {"w": "word", "t": "tag"}
+
+_log = logging.getLogger(__name__)
 
 
 class BrillRule(NamedTuple):
@@ -54,8 +57,10 @@ class BrillChunker(LearnedChunker):
         self.baseline = dict(baseline)
         self.rules = tuple(rules)
         named = {*baseline.values(), *(label for rule in rules for label in rule[:2])}
-        named |= {value for rule in rules for field, _, value in rule.conditions if field == "chunk"}
-        super().__init__(["O", *sorted(named - {"O", ""})])
+        named |= {
+            value for rule in rules for field, _, value in rule.conditions if field == "chunk" and value
+        }
+        super().__init__(["O", *sorted(named - {"O"})])
         self._numbers = {label: number for number, label in enumerate(self._labels)}
         values: dict[str, dict[str, None]] = defaultdict(dict)
         for template, value in map(_static_part, rules):
@@ -106,6 +111,7 @@ class BrillChunker(LearnedChunker):
         current = np.array([commonest[tag] for tag in tags], np.int32)
         corpus = features, current, data.gold, _sentence_numbers(fenceposts_of(data.sentences))
         rows = np.zeros((min(max_rules, len(tags)), 9), np.int64)
+        _log.info("Learning up to %d rules from %d tokens", max_rules, len(tags))
         found = learn(corpus, np.array(templates), len(data.labels), min(min_score, len(tags) + 1), rows)
         values = ["", *(value for known in table.values.values() for value in known)]
         rules = [_rule(row, values, [*data.labels, ""]) for row in rows[:found].tolist()]

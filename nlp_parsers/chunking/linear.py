@@ -91,7 +91,7 @@ class _Training:
         weights = self.weights
         weights *= 1 - _DROPOUT
         weights[np.abs(weights) < _SMALLEST_WEIGHT] = 0
-        keep = weights.any(axis=1)
+        keep = np.count_nonzero(weights, axis=1) > 0
         keep[: fixed + 1] = keep[table.size :] = True
         return table.select(keep), _Weights.from_dense(weights[keep])
 

@@ -214,7 +214,7 @@ def evaluate_chunker(
 ) -> ChunkScore:
     """Run a chunker, ours or NLTK's, on the gold tagged words and score it. A parser sees the words alone."""
     wanted, given = tee(tree for tree in chunked_sentences(gold, encoding=encoding) if tree)
-    sentences = map(tokens_of, given)
+    sentences: Iterator[list[Any]] = map(tokens_of, given)
     if isinstance(chunker, ParserChunker):
         sentences = ([word_of(token) for token in tokens] for tokens in sentences)
     seconds = 0.0

@@ -1,7 +1,7 @@
 """What both components do as members of a pipeline: sentences, tags, batches, errors, scores and saving."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, Self
@@ -45,7 +45,7 @@ class Prediction(NamedTuple):
     results: list[Result]
 
 
-def check_choice(setting: str, value: object, choices: Iterable[str]) -> None:
+def check_choice(setting: str, value: str, choices: Collection[str]) -> None:
     if value not in choices:
         raise InputError(f"{setting} must be one of {', '.join(map(repr, choices))}, not {value!r}")
 

@@ -76,7 +76,7 @@ class ConstituencyParser(Component):
             for label in labels
         ]
         doc.spans[self._keys[1]] = AnchoredSpanGroup(doc, self._keys[1], phrases)
-        plain = [
+        plain: list[Any] = [
             parse and (parse.wrapper, tuple(parse.tags), tuple(map(tuple, parse.spans))) for parse in parses
         ]
         records.store(doc, records.TREES, prediction.sentences, plain)

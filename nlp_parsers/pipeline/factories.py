@@ -61,7 +61,7 @@ def make_constituency_parser(
 ) -> Any:
     from nlp_parsers.pipeline.components import ConstituencyParser
 
-    settings = {"model": model, "grammar": grammar, "algorithm": algorithm, "match": match}
+    settings: dict[str, Any] = {"model": model, "grammar": grammar, "algorithm": algorithm, "match": match}
     return _prepared(ConstituencyParser(name, nlp.lang, chunks_key, constituents_key, **settings))
 
 
