@@ -29,7 +29,7 @@ def span(
     ] = None,
     loss: Annotated[str | None, typer.Option(help="cross-entropy (the default) or margin.")] = None,
     layers: Annotated[int | None, typer.Option(help="BiLSTM layers (3).")] = None,
-    hidden: Annotated[int | None, typer.Option(help="Units in each direction of a layer (256).")] = None,
+    hidden: Annotated[int | None, typer.Option(help="Units in each direction of a layer (224).")] = None,
     dropout: Annotated[float | None, typer.Option(help="The share of units dropped (0.3).")] = None,
     learning_rate: Annotated[float | None, typer.Option(help="The peak rate (0.003).")] = None,
     encoder_learning_rate: Annotated[float | None, typer.Option(help="That of --encoder (0.0001).")] = None,

@@ -45,6 +45,7 @@ def invented_trees(count, seed):
 
 TRAIN, DEV = invented_trees(150, 0), invented_trees(30, 1)
 SENTENCES = [tree.leaves() for tree in DEV]
+LONGEST_FIRST = sorted(SENTENCES, key=len, reverse=True)
 VOCABULARY = Vocabulary.collect([to_bracketing(Tree("TOP", [tree])) for tree in TRAIN])
 
 
@@ -75,7 +76,7 @@ def test_learns_a_language_and_saves_it(loss, tmp_path):
 def test_the_exported_network_scores_like_the_torch_one(compact, tolerance):
     torch.manual_seed(0)
     network = Network(VOCABULARY, Settings(hidden=32, layers=3)).eval()
-    runtime = Runtime(export(network, encode(SENTENCES[:2], VOCABULARY), compact=compact))
+    runtime = Runtime(export(network, encode(LONGEST_FIRST, VOCABULARY), compact=compact))
     for batch in (SENTENCES, [["katu"]], [["Unseen", "wörds"] * 40, ["etxe"]]):
         inputs = encode(batch, VOCABULARY)
         for found, expected in zip(runtime(inputs), torch_scores(network, inputs), strict=True):
@@ -172,7 +173,7 @@ def test_each_word_is_read_at_its_own_subwords(minilm, window):
 def test_a_pretrained_encoder_exports_exactly(minilm):
     pretrained, subwords = load_encoder(minilm)
     network = Network(VOCABULARY, Settings(hidden=16, layers=1), pretrained).eval()
-    runtime = Runtime(export(network, encode(SENTENCES[:2], VOCABULARY, subwords), compact=False))
+    runtime = Runtime(export(network, encode(LONGEST_FIRST, VOCABULARY, subwords), compact=False))
     subwords.window = 16
     inputs = encode([["unapologetically", "\u200b"] * 10, ["[SEP]"]], VOCABULARY, subwords)
     np.testing.assert_allclose(runtime(inputs)[0], torch_scores(network, inputs)[0], atol=1e-3)

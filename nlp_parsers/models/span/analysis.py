@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -15,7 +16,7 @@ from nlp_parsers.models.span.vocabulary import Vocabulary
 
 Scorer: TypeAlias = Callable[[Mapping[str, np.ndarray]], tuple[np.ndarray, np.ndarray]]
 
-_BATCH_WORDS = 1000
+_BATCH_WORDS, _BATCH_SENTENCES = 700, 24  # larger batches fall out of the processor's cache
 
 
 class Constituent(NamedTuple):
@@ -51,16 +52,17 @@ def analyze(
 
     results = [Analysis(sentence, [], []) for sentence in sentences]
     filled = [result for result in results if result.words]
-    for indices in batches_by_length([len(result.words) for result in filled], _BATCH_WORDS):
+    lengths = [len(result.words) for result in filled]
+    for indices in batches_by_length(lengths, _BATCH_WORDS, _BATCH_SENTENCES):
         batch = [filled[index] for index in indices]
         inputs = encode([result.words for result in batch], vocabulary, subwords)
         span_scores, tag_scores = scorer(inputs)
         labels = getattr(decode, decoder)(span_scores, inputs["lengths"] - 2, vocabulary.rooted)
         for sentence, constituent in _constituents(inputs, span_scores, labels, vocabulary.chains):
             batch[sentence].spans.append(constituent)
-        tags = iter(tag_scores.argmax(1).tolist())
+        tags = map(vocabulary.tags.__getitem__, tag_scores.argmax(1).tolist())
         for result in batch:
-            result.tags = [vocabulary.tags[next(tags)] for _ in result.words]
+            result.tags = list(islice(tags, len(result.words)))
     return results
 
 
@@ -75,4 +77,4 @@ def _constituents(
     confidences = odds[np.arange(len(rows)), labels[rows]] / odds.sum(1)
     named = [chains[label] for label in labels[rows].tolist()]
     fields = (starts.tolist(), (inputs["ends"][rows] // size).tolist(), named, confidences.tolist())
-    return zip(sentences.tolist(), map(Constituent, *fields), strict=True)
+    return zip(sentences.tolist(), map(Constituent._make, zip(*fields, strict=True)), strict=True)

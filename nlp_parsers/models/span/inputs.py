@@ -12,6 +12,7 @@ from nlp_parsers.models.span.subwords import Subwords
 from nlp_parsers.models.span.vocabulary import AFFIXES, PAD, START, STOP, Vocabulary
 
 MAX_WORDS = 200  # longer sentences are parsed in pieces and left out of training
+WIDTHS = 24  # the network does not tell wider spans apart by their width
 
 
 def span_count(length: int) -> int:
@@ -29,11 +30,11 @@ def fenceposts(length: int) -> np.ndarray:
     return np.array(np.triu_indices(length + 1, 1))
 
 
-def batches_by_length(lengths: Sequence[int], words: int) -> Iterator[list[int]]:
-    """Group the indices of sentences of like length, about `words` to a group, padding included."""
+def batches_by_length(lengths: Sequence[int], words: int, most: int | None = None) -> Iterator[list[int]]:
+    """Group the indices of sentences of like length: up to `most`, and about `words` with the padding."""
     batch: list[int] = []
     for index in sorted(range(len(lengths)), key=lengths.__getitem__):
-        if batch and (len(batch) + 1) * (lengths[index] + 2) > words:
+        if batch and (len(batch) == most or (len(batch) + 1) * (lengths[index] + 2) > words):
             yield batch
             batch = []
         batch.append(index)
@@ -69,6 +70,6 @@ def encode(
         "words": row * size + column,
         "starts": spans[0],
         "ends": spans[1],
-        "widths": (spans[1] - spans[0]) // size,
+        "widths": np.minimum((spans[1] - spans[0]) // size, WIDTHS),
     }
     return inputs | subwords.encode(sentences) if subwords else inputs

@@ -14,12 +14,12 @@ import torch
 from torch import Tensor, nn
 from torch.nn.utils.rnn import pack_padded_sequence, pad_packed_sequence
 
+from nlp_parsers.models.span.inputs import WIDTHS
 from nlp_parsers.models.span.settings import Settings
 from nlp_parsers.models.span.vocabulary import PAD, RESERVED, UNKNOWN, Vocabulary
 
 _CHARACTER_SIZE = 32
 _WINDOW = 4
-_WIDTHS = 24
 
 
 def _embedding(rows: int, size: int, scale: float) -> nn.Embedding:
@@ -68,7 +68,8 @@ class BiLSTM(nn.Module):
         if self.training:
             # Packing rules out the fast CPU kernel. Batches are sorted by length, so padding is rare.
             return self.lstm(states)[0]
-        packed = pack_padded_sequence(states, lengths.cpu(), enforce_sorted=False)
+        # ONNX takes lengths in any order, so an exported graph need not sort the batch.
+        packed = pack_padded_sequence(states, lengths.cpu(), enforce_sorted=torch.jit.is_tracing())
         return pad_packed_sequence(self.lstm(packed)[0])[0]
 
 
@@ -88,7 +89,7 @@ class Network(nn.Module):
         self.tag_scores = nn.Linear(hidden, len(vocabulary.tags))
         self.left = nn.Linear(2 * hidden, hidden)
         self.right = nn.Linear(2 * hidden, hidden, bias=False)
-        self.widths = _embedding(_WIDTHS + 1, hidden, 0.05)
+        self.widths = _embedding(WIDTHS + 1, hidden, 0.05)
         self.span_scores = nn.Linear(hidden, len(vocabulary.chains))
         with torch.no_grad():
             self.span_scores.bias[0] = 6.0  # most spans are no constituent
@@ -99,8 +100,8 @@ class Network(nn.Module):
             return states
         return states * nn.functional.dropout(torch.ones_like(states[:1]), self.dropout)
 
-    def forward(self, inputs: Mapping[str, Tensor]) -> tuple[Tensor, Tensor]:
-        """The scores of each span's labels and of each word's tags."""
+    def encode(self, inputs: Mapping[str, Tensor]) -> tuple[Tensor, Tensor]:
+        """A vector for each fencepost and one for each word. No value passes the number of layers."""
         vectors = self.word_vectors(inputs)
         if self.pretrained is not None:
             pieces = self.pretrained(input_ids=inputs["pieces"], attention_mask=inputs["piece_mask"])[0]
@@ -112,13 +113,16 @@ class Network(nn.Module):
         for layer in self.layers[1:]:
             states = states + layer(self._drop(states), inputs["lengths"])
         states = self._drop(states)
-
-        words = (
-            torch.cat([states, vectors.to(states.dtype)], -1).flatten(0, 1).index_select(0, inputs["words"])
-        )
-        tags = self.tag_scores(self.tag_hidden(words).relu())
         posts = torch.cat([states[:-1, :, : self.hidden], states[1:, :, self.hidden :]], -1).flatten(0, 1)
+        words = torch.cat([states, vectors.to(states.dtype)], -1).flatten(0, 1)
+        return posts, words.index_select(0, inputs["words"])
+
+    def forward(self, inputs: Mapping[str, Tensor]) -> tuple[Tensor, Tensor]:
+        """The scores of each span's labels and of each word's tags."""
+        posts, words = self.encode(inputs)
         left = self.left(posts).index_select(0, inputs["starts"])
         right = self.right(posts).index_select(0, inputs["ends"])
-        widths = self.widths.weight.to(left.dtype).index_select(0, inputs["widths"].clamp(max=_WIDTHS))
-        return self.span_scores((left + right + widths).relu()), tags
+        widths = self.widths.weight.to(left.dtype).index_select(0, inputs["widths"])
+        return self.span_scores((left + right + widths).relu()), self.tag_scores(
+            self.tag_hidden(words).relu()
+        )

@@ -80,8 +80,9 @@ class SpanParser(StoredModel, ParserI):
         """`parse` of each sentence, in order. It reads ahead a bounded amount, and batches by length."""
         remaining = iter(sents)
         while group := list(islice(remaining, _READ_AHEAD)):
-            for analysis in self.analyze(group):
-                yield iter([analysis.tree])
+            analyses = self.analyze(group)[::-1]
+            while analyses:  # trees that we hold on to would slow the garbage collector
+                yield iter([analyses.pop().tree])
 
     def analyze(self, sentences: Iterable[Tokens]) -> list[Analysis]:
         """Each sentence's `tree`, `tags` and `spans`, the spans as `(start, end, labels, confidence)`."""

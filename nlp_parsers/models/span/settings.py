@@ -18,7 +18,7 @@ class Settings:
     minutes: float | None = None
     seed: int = 0
     layers: int = 3
-    hidden: int = 256
+    hidden: int = 224
     dropout: float = 0.3
     learning_rate: float = 3e-3
     encoder_learning_rate: float = 1e-4

@@ -42,6 +42,7 @@ _FEWEST_STEPS = 20  # in an epoch; a small treebank gets smaller steps
 _WARM_UP_STEPS = 60
 _DECAY_SHARE = 0.7  # the learning rate falls to zero over this last part of the run
 _AVERAGED_SHARE = 0.05  # the running average looks back over about this part of the steps so far
+_CALIBRATION_SENTENCES = 200
 _CHECKPOINT_SECONDS = 60
 _REPORT_SECONDS = 30
 
@@ -195,8 +196,10 @@ class _Run:
         """The kept weights as an ONNX graph, checked on other sentences than those it was traced on."""
         learner = self.learner
         network = learner.kept_network()
-        words = [word for sentence in self.main[:50] for word in sentence.words] * 20
-        traced = encode([words[:3], words[:5]], learner.vocabulary, learner.subwords)
+        sample = random.Random(0).sample(self.main, min(len(self.main), _CALIBRATION_SENTENCES))
+        words = [word for sentence in sample for word in sentence.words] * 20
+        typical = [words[:3], words[:5], *(sentence.words[:50] for sentence in sample)]
+        traced = encode(sorted(typical, key=len, reverse=True), learner.vocabulary, learner.subwords)
         checked = encode([words[:9], words[:2], words[:20]], learner.vocabulary, learner.subwords)
         with torch.no_grad():
             expected = network({name: torch.from_numpy(array) for name, array in checked.items()})[0].numpy()

@@ -1,10 +1,12 @@
 """The words, spellings, tags and labels that a span model knows, and their numbers."""
 
 import re
+import struct
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import repeat
 from typing import Any, Self
 
 import numpy as np
@@ -16,6 +18,7 @@ RESERVED = 4
 AFFIXES = 6
 CHARACTERS = 16
 _CACHE_SIZE = 100_000
+_ROW = struct.Struct(f"={1 + AFFIXES + CHARACTERS}i")
 
 _ESCAPES = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
 _PLAIN = str.maketrans({"“": "``", "”": "''", "‘": "`", "’": "'", "´": "'", "—": "--", "‐": "-", "‑": "-"})
@@ -33,13 +36,18 @@ def plain(word: str) -> str:
 
 
 def _form(word: str) -> str:
-    return re.sub(r"\d", "0", word.lower())
+    return word.lower() if word.isalpha() else re.sub(r"\d", "0", word.lower())
+
+
+def _shape(word: str) -> str:
+    if word.isalpha() and word.isascii() and word[1:].islower():  # nearly all words, by a quicker way
+        return "Xxx"[: len(word)] if word[0].isupper() else "xx"
+    shape = "".join("X" if c.isupper() else "x" if c.isalpha() else "0" if c.isdigit() else c for c in word)
+    return re.sub(r"(.)\1\1+", r"\1\1", shape)[:8]
 
 
 def _affixes(word: str) -> list[str]:
-    form = _form(word)
-    shape = "".join("X" if c.isupper() else "x" if c.isalpha() else "0" if c.isdigit() else c for c in word)
-    shape = re.sub(r"(.)\1\1+", r"\1\1", shape)[:8]
+    form, shape = _form(word), _shape(word)
     return [f"={shape}", f"<{form[:3]}", f"[{form[:5]}", f"2{form[-2:]}", f"3{form[-3:]}", f"4{form[-4:]}"]
 
 
@@ -109,7 +117,7 @@ class Vocabulary:
             word = word[:32] + word[-32:]
         letters = word if len(word) <= CHARACTERS - 2 else word[:6] + word[8 - CHARACTERS :]
         row = [self._forms.get(_form(word), UNKNOWN)]
-        row += [self._affixes.get(affix, PAD) for affix in _affixes(word)]
-        row += [START, *(self._characters.get(letter, UNKNOWN) for letter in letters), STOP]
+        row += map(self._affixes.get, _affixes(word), repeat(PAD))
+        row += [START, *map(self._characters.get, letters, repeat(UNKNOWN)), STOP]
         row += [PAD] * (CHARACTERS - 2 - len(letters))
-        return np.array(row, np.int32).tobytes()
+        return _ROW.pack(*row)
