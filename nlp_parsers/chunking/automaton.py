@@ -12,6 +12,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
 from nltk import Tree
 
 from nlp_parsers.chunking.alphabet import Alphabet
@@ -182,15 +183,17 @@ class Automaton:
 
 def _determinize(
     first: int, follow: list[int], endings: list[tuple[int, int, str]], alphabet: Alphabet
-) -> tuple[list[list[int]], list[_Output]]:
+) -> tuple[np.ndarray, list[_Output]]:
     """State 0 rejects and state 1 starts. Sets of positions with the same future are one state at once."""
     ends_rule = {position: number for number, (last, _, _) in enumerate(endings) for position in _bits(last)}
     states: list[tuple[int, frozenset[int]]] = [(0, frozenset()), (first, frozenset())]
     numbers = {state: number for number, state in enumerate(states)}
     reached = {0: _DEAD}
     limit = min(MAX_STATES, MAX_TRANSITIONS // len(alphabet.masks))
-    moves = []
+    rows: dict[int, np.ndarray] = {}
     for candidates, _ in states:  # grows as states are found
+        if candidates in rows:
+            continue
         targets = [candidates & mask for mask in alphabet.masks]
         for target in dict.fromkeys(targets):
             if target in reached:
@@ -208,9 +211,9 @@ def _determinize(
             raise LimitError(
                 f"the rules need more than {limit:,} states; split them into levels of a cascade"
             )
-        moves.append([reached[target] for target in targets])
+        rows[candidates] = np.fromiter(map(reached.__getitem__, targets), np.int32, len(targets))
     labels = {finished: _output(finished, endings, alphabet) for finished in {state[1] for state in states}}
-    return moves, [labels[finished] for _, finished in states]
+    return np.stack([rows[state[0]] for state in states]), [labels[state[1]] for state in states]
 
 
 def _output(finished: frozenset[int], endings: list[tuple[int, int, str]], alphabet: Alphabet) -> _Output:
@@ -223,21 +226,20 @@ def _output(finished: frozenset[int], endings: list[tuple[int, int, str]], alpha
     return tuple(labels) if finished else None
 
 
-def _minimize(moves: list[list[int]], outputs: list[_Output]) -> tuple[list[list[int]], list[_Output], int]:
+def _minimize(moves: np.ndarray, outputs: list[_Output]) -> tuple[list[list[int]], list[_Output], int]:
     """Merge equivalent states. Only the sources of states that just changed block are looked at again."""
     kinds: dict[_Output, int] = {}
-    block = [kinds.setdefault(output, len(kinds)) for output in outputs]
-    sizes = [0] * len(kinds)
+    block = np.array([kinds.setdefault(output, len(kinds)) for output in outputs], np.int32)
+    sizes = np.bincount(block).tolist()
     sources = defaultdict(list)
     for state, row in enumerate(moves):
-        sizes[block[state]] += 1
-        for target in set(row):
+        for target in set(row.tolist()):
             sources[target].append(state)
     unsettled = set(range(len(moves)))
     while unsettled:
-        splits: dict[int, dict[tuple[int, ...], list[int]]] = defaultdict(lambda: defaultdict(list))
+        splits: dict[int, dict[bytes, list[int]]] = defaultdict(lambda: defaultdict(list))
         for state in unsettled:
-            splits[block[state]][tuple(map(block.__getitem__, moves[state]))].append(state)
+            splits[int(block[state])][block[moves[state]].tobytes()].append(state)
         unsettled = set()
         for old, by_targets in splits.items():
             parts = sorted(by_targets.values(), key=len)
@@ -249,12 +251,10 @@ def _minimize(moves: list[list[int]], outputs: list[_Output]) -> tuple[list[list
                     unsettled.update(sources[state])
                 sizes[old] -= len(part)
                 sizes.append(len(part))
-    examples = {number: state for state, number in enumerate(block)}  # in order, so the dead state stays 0
+    blocks = block.tolist()
+    examples = {number: state for state, number in enumerate(blocks)}  # in order, so the dead state stays 0
     renumbered = {number: index for index, number in enumerate(examples)}
-    new = [renumbered[number] for number in block]
-    kept = examples.values()
-    return (
-        [[new[target] for target in moves[state]] for state in kept],
-        [outputs[state] for state in kept],
-        new[1],
-    )
+    # As objects, the numbers are shared by all rows, which takes a quarter of the memory.
+    new = np.array([renumbered[number] for number in blocks], object)
+    kept = list(examples.values())
+    return new[moves[kept]].tolist(), [outputs[state] for state in kept], new[1]

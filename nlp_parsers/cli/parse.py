@@ -60,7 +60,8 @@ def command(
             "--algorithm",
             "-a",
             metavar="NAME",
-            help=f"For a grammar: {', '.join(_ALGORITHMS)}. For a span model: cky, greedy.",
+            help=f"For a grammar: {', '.join(_ALGORITHMS)}. For a span model: cky, greedy. "
+            "For a PCFG or Collins model: pruned, exact.",
         ),
     ] = None,
     form: Annotated[Format, typer.Option("--format", "-f", help="How to write trees.")] = Format.brackets,
@@ -169,10 +170,15 @@ def _load_model(name: str | None, algorithm: str | None) -> Any:
     parser = load_model(name or "en")
     if isinstance(parser, ChunkParserI):
         raise InputError("this is a chunker; use it with nlp-parsers chunk --model", name)
-    if algorithm is not None:
-        if parser.KIND != "span" or algorithm not in ("cky", "greedy"):
-            raise InputError(f"--algorithm {algorithm} needs --grammar; a span model takes cky or greedy")
+    choices = ("cky", "greedy") if parser.KIND == "span" else ("pruned", "exact")
+    if algorithm not in (None, *choices):
+        raise InputError(
+            f"--algorithm {algorithm} does not fit a {parser.KIND} model; it takes {' or '.join(choices)}"
+        )
+    if algorithm and parser.KIND == "span":
         parser.decoder = algorithm
+    elif algorithm:
+        parser.prune = algorithm == "pruned"
     return parser
 
 

@@ -1,33 +1,21 @@
 """`nlp-parsers train crf`, `window` and `brill`: train a chunker."""
 
-import os
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from nlp_parsers.cli.console import say
 from nlp_parsers.cli.options import Encoding
-from nlp_parsers.files import write_binary
+from nlp_parsers.cli.training import Model, Seed, train_and_save
 
 Files = Annotated[list[str], typer.Argument(help="CoNLL, bracketed chunk or treebank files to train on.")]
-Model = Annotated[str, typer.Option("--output", "-o", metavar="MODEL", help="The model file to write.")]
 Epochs = Annotated[int, typer.Option(min=1, help="Passes over the sentences.")]
-Seed = Annotated[int, typer.Option(min=0, help="Fixes all random choices.")]
-
-
-def _train(kind: Any, files: list[str], output: str, **options: Any) -> Any:
-    with write_binary(output) as stream:  # opened first, so that a bad path costs no training time
-        chunker = kind.train(files, **options)
-        stream.write(chunker.to_bytes())
-    say(f"Wrote {output} ({os.path.getsize(output) / 1e6:.2f} MB).")
-    return chunker
 
 
 def crf(files: Files, output: Model, epochs: Epochs = 16, seed: Seed = 0, encoding: Encoding = None) -> None:
     """Train a conditional random field, the most accurate chunker."""
     from nlp_parsers.chunking import CRFChunker
 
-    _train(CRFChunker, files, output, epochs=epochs, seed=seed, encoding=encoding)
+    train_and_save(CRFChunker, files, output, epochs=epochs, seed=seed, encoding=encoding)
 
 
 def window(
@@ -36,7 +24,7 @@ def window(
     """Train a chunker that classifies each word from the two words either side."""
     from nlp_parsers.chunking import WindowChunker
 
-    _train(WindowChunker, files, output, epochs=epochs, seed=seed, encoding=encoding)
+    train_and_save(WindowChunker, files, output, epochs=epochs, seed=seed, encoding=encoding)
 
 
 def brill(
@@ -50,7 +38,9 @@ def brill(
     """Train a transformation-based chunker, whose rules can be read."""
     from nlp_parsers.chunking import BrillChunker
 
-    chunker = _train(BrillChunker, files, output, max_rules=max_rules, min_score=min_score, encoding=encoding)
+    chunker = train_and_save(
+        BrillChunker, files, output, max_rules=max_rules, min_score=min_score, encoding=encoding
+    )
     if show_rules:
         for rule in chunker.rules:
             print(f"{rule.score}\t{rule}")

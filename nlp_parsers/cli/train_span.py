@@ -7,11 +7,12 @@ import typer
 
 from nlp_parsers.cli.console import say
 from nlp_parsers.cli.options import Encoding
+from nlp_parsers.cli.training import Language, Model, Seed, Treebanks
 
 
 def span(
-    files: Annotated[list[str], typer.Argument(help="Treebank files, folders or globs to train on.")],
-    output: Annotated[str, typer.Option("--output", "-o", metavar="MODEL", help="The model file to write.")],
+    files: Treebanks,
+    output: Model,
     dev: Annotated[
         list[str] | None, typer.Option(metavar="FILE", help="Trees to score after each epoch.")
     ] = None,
@@ -24,9 +25,7 @@ def span(
     encoder: Annotated[
         str | None, typer.Option(metavar="NAME", help="A Hugging Face encoder: a folder or a hub name.")
     ] = None,
-    language: Annotated[
-        str | None, typer.Option(metavar="CODE", help="The language, such as id; it chooses the tokenizer.")
-    ] = None,
+    language: Language = None,
     loss: Annotated[str | None, typer.Option(help="cross-entropy (the default) or margin.")] = None,
     layers: Annotated[int | None, typer.Option(help="BiLSTM layers (3).")] = None,
     hidden: Annotated[int | None, typer.Option(help="Units in each direction of a layer (224).")] = None,
@@ -34,7 +33,7 @@ def span(
     learning_rate: Annotated[float | None, typer.Option(help="The peak rate (0.003).")] = None,
     encoder_learning_rate: Annotated[float | None, typer.Option(help="That of --encoder (0.0001).")] = None,
     batch_words: Annotated[int | None, typer.Option(help="Words in a step (1600).")] = None,
-    seed: Annotated[int, typer.Option(help="Fixes all random choices.")] = 0,
+    seed: Seed = 0,
     encoding: Encoding = None,
 ) -> None:
     """Train the span-based neural parser. If it is stopped, the same command goes on where it was."""

@@ -1,0 +1,107 @@
+"""Model 1 over one sentence: the derivations that the chart finds, and the probability of a given tree."""
+
+import math
+
+import numpy as np
+from nltk.tree import ProbabilisticTree
+
+from nlp_parsers.errors import LimitError
+from nlp_parsers.models.collins.distributions import Counts, Distributions
+from nlp_parsers.models.collins.events import KINDS, LEFT, OPEN, Event, Inventory
+from nlp_parsers.models.pcfg.base import Sentence
+from nlp_parsers.models.pcfg.derivations import Derivations, symbol_table
+from nlp_parsers.models.pcfg.examples import Example, Node
+from nlp_parsers.models.pcfg.lexicon import Lexicon
+from nlp_parsers.parsers.memory import MEMORY_LIMIT
+from nlp_parsers.treebank.nodes import TOP
+
+_BYTES_PER_ITEM = 150
+_ROLES = 4
+
+
+class Model:
+    def __init__(self, inventory: Inventory, counts: Counts, lexicon: Lexicon) -> None:
+        self.inventory, self.counts, self.lexicon = inventory, counts, lexicon
+        if len(inventory.keys) != len(lexicon.terminals) or inventory.tag_count != len(lexicon.tags):
+            raise ValueError("the inventory and the lexicon do not match")
+        self.distributions = Distributions(counts, inventory)
+        stop, tags = inventory.stop, lexicon.tag_of[lexicon.splits]
+
+        # P(word | tag), where a word is all the terminals that share a key.
+        self.word_shares = np.zeros((inventory.keys.max() + 1, inventory.tag_count))
+        np.add.at(self.word_shares, (np.repeat(inventory.keys, np.diff(lexicon.first)), tags), lexicon.mass)
+        self.word_shares /= self.word_shares.sum(axis=0)
+
+        # What training saw under each parent.
+        opens = Event(*counts.events[:, counts.events[0] == OPEN])
+        draws = Event(*counts.events[:, counts.events[0] <= LEFT])
+        self._modifiers = np.zeros((stop, 2, stop + 1), bool)
+        self._modifiers[draws.parent, draws.step, draws.child] = True
+        shape = stop, stop, len(KINDS)
+        seen = np.unique(np.ravel_multi_index((opens.head, opens.parent, opens.kind), shape))
+        heads, *openings = np.unravel_index(seen, shape)
+        self._openings = np.stack(openings, axis=1), np.searchsorted(heads, np.arange(stop + 1))
+        self._top = inventory.numbers[True, TOP]
+        self._symbols = symbol_table([*(inventory.labels[n] for n in inventory.label_of), TOP], stop + 2)
+
+    def every_role(self, length: int) -> tuple[np.ndarray, np.ndarray]:
+        """Roles and posteriors that prune nothing."""
+        label_of, (openings, first) = self.inventory.label_of, self._openings
+        parents, _, children = np.nonzero(self._modifiers[:, :, :-1])
+        children = np.append(children, np.repeat(np.arange(len(label_of)), np.diff(first)))
+        pairs = {*zip(label_of[children], label_of[np.append(parents, openings[:, 0])], strict=True)}
+        parts = [(role, *pair) for role in range(_ROLES) for pair in sorted({*pairs, (self._top, self._top)})]
+        cells = np.arange(length * (length + 1) // 2)
+        roles = np.column_stack([np.repeat(cells, len(parts)), np.tile(parts, (len(cells), 1))])
+        return roles, np.ones(len(roles))
+
+    def derivations(
+        self, sentence: Sentence, roles: np.ndarray, posteriors: np.ndarray, beam: float
+    ) -> Derivations | None:
+        """Each derivation's tree has one more node over it, whose probability is that of the whole."""
+        from nlp_parsers.models.collins.kernels import SYMBOL, fill
+
+        inventory = self.inventory
+        places, tags = np.nonzero(sentence.by_tag)
+        terminals = np.array(sentence.terminals)[places]
+        keys, stems = inventory.keys[terminals], inventory.stems[terminals]
+        seeds = np.column_stack([places, tags, inventory.families[tags], keys, stems, inventory.verbs[tags]])
+        seed_weights = np.column_stack([np.log2(sentence.by_tag[places, tags]), self.word_shares[keys, tags]])
+        given = len(sentence.words), seeds, seed_weights, np.ascontiguousarray(roles), np.log2(posteriors)
+        symbols = inventory.label_of, inventory.sorts, inventory.tag_count, self._top, inventory.longest_chain
+        rules = *self._openings, self._modifiers, *self.distributions.arrays
+        room, item_count = 4_000 * (len(sentence.words) + 4), -1
+        while item_count < 0:
+            if room * _BYTES_PER_ITEM > MEMORY_LIMIT:
+                raise LimitError("the lexicalised chart would pass the memory limit; set prune to True")
+            items, scores = np.empty((room, 3), np.int32), np.empty(room)
+            edges, weights = np.empty((2 * room, 3), np.int32), np.empty(2 * room)
+            item_count, edge_count = fill(*given, beam, *symbols, *rules, items, scores, edges, weights)
+            room *= 4
+        if not item_count or items[item_count - 1, SYMBOL] != inventory.stop:
+            return None
+        chart = items[:item_count], scores, edges[:edge_count], weights
+        return Derivations(self._symbols, sentence.words, item_count - 1, *chart)
+
+    def scored(self, nodes: Example, sentence: Sentence) -> ProbabilisticTree:
+        """The tree of these nodes. A subtree's probability is that given its category and head tag."""
+        from nlp_parsers.models.collins.kernels import weigh_events
+
+        inventory = self.inventory
+        events = np.array(inventory.events(nodes, sentence.terminals), np.int32)
+        columns = Event(*events.T)
+        floors = np.maximum(self.word_shares[columns.child_word, columns.child_tag], np.finfo(float).tiny)
+        weights = weigh_events(
+            events, floors, inventory.tag_count, inventory.stop, *self.distributions.arrays
+        )
+        own = iter(np.add.reduceat(weights, np.flatnonzero(np.equal(columns.step, OPEN))).tolist())
+        words = zip(sentence.words, sentence.by_tag, strict=True)
+        trees: dict[Node, ProbabilisticTree] = {}
+        for node in nodes:
+            if children := [trees[child] for child in node.children]:
+                logprob = next(own) + sum(child.logprob() for child in children)
+            else:
+                word, shares = next(words)
+                children, logprob = [word], math.log2(shares[inventory.numbers[False, node.label]])
+            trees[node] = ProbabilisticTree(node.label, children, logprob=logprob)
+        return trees[nodes[-1]]

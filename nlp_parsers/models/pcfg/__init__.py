@@ -1,0 +1,5 @@
+"""The unlexicalised treebank parser."""
+
+from nlp_parsers.models.pcfg.parser import PCFGParser
+
+__all__ = ["PCFGParser"]

@@ -1,0 +1,163 @@
+"""Find a sentence's trees under the treebank grammar: pruned coarse to fine, exactly, or in fragments."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from nltk.tree import ProbabilisticTree
+
+from nlp_parsers.models.pcfg.base import Sentence, joined
+from nlp_parsers.models.pcfg.coarse import CoarseGrammar
+from nlp_parsers.models.pcfg.derivations import Derivations, symbol_table
+from nlp_parsers.models.pcfg.grammar import Grammar
+from nlp_parsers.models.pcfg.lexicon import Lexicon
+from nlp_parsers.parsers.lattice import Lattice
+from nlp_parsers.parsers.memory import MEMORY_LIMIT
+from nlp_parsers.parsers.viterbi_chart import ViterbiChart
+
+# The least coarse posterior of a class that is tried, and the least share of it for an item that is kept.
+Pruning: TypeAlias = tuple[float, float]
+PRUNING = (5e-4, 1e-4)
+_SECOND_ATTEMPT = (1e-6, 1e-9)
+# The chart reserves room for every item, but touches a small part of it, and sentences are of bounded length.
+_ADDRESS_SPACE = 4 * MEMORY_LIMIT
+
+
+class Pruned(NamedTuple):
+    derivations: Derivations
+    inside: np.ndarray
+
+
+class Search:
+    """The three parts of an estimated model, checked against each other."""
+
+    def __init__(self, grammar: Grammar, lexicon: Lexicon, coarse: CoarseGrammar) -> None:
+        self.grammar, self.lexicon, self.coarse = grammar, lexicon, coarse
+        fits = len(coarse.draws) == len(grammar.labels) and grammar.class_of.max() < coarse.class_count
+        if (
+            not fits
+            or len(lexicon.tag_of) > grammar.categories
+            or grammar.labels[: len(lexicon.tags)] != lexicon.tags
+        ):
+            raise ValueError("the grammar, the coarse grammar and the lexicon do not match")
+        self._symbols = symbol_table(grammar.node_labels, len(grammar.names))
+
+    def pruned(self, sentence: Sentence, pruning: Pruning) -> Pruned | None:
+        """The derivations that coarse-to-fine pruning leaves, if there are any."""
+        scales = 1 / self.lexicon.frequencies[sentence.terminals]
+        root = int(self.grammar.label_of[self.grammar.root])
+        for threshold, beam in pruning, _SECOND_ATTEMPT:
+            posteriors = self.coarse.posteriors(sentence.by_tag * scales[:, None], root, threshold)
+            if posteriors is None:
+                break
+            if found := self._fill(sentence, scales, posteriors, threshold, beam):
+                return found
+        return None
+
+    def _fill(
+        self, sentence: Sentence, scales: np.ndarray, posteriors: np.ndarray, threshold: float, beam: float
+    ) -> Pruned | None:
+        from nlp_parsers.models.pcfg.fine_kernels import CELL, SYMBOL, fill
+
+        grammar, length = self.grammar, len(sentence.words)
+        symbols = grammar.class_of, grammar.priors, grammar.levels, grammar.categories
+        rules = *grammar.by_head, grammar.weight, grammar.probability
+        room, item_count = 5_000 * length, -1
+        while item_count < 0:
+            most_items, most_edges = (
+                len(grammar.names) + room // 2,
+                len(grammar.names) + len(grammar.parent) + room,
+            )
+            if 32 * most_items + 24 * most_edges > MEMORY_LIMIT:
+                return None
+            items, scores, inside = (
+                np.empty((most_items, 3), np.int32),
+                np.empty(most_items),
+                np.empty(most_items),
+            )
+            edges, weights = np.empty((most_edges, 4), np.int32), np.empty(most_edges)
+            item_count, edge_count = fill(
+                sentence.by_split,
+                scales,
+                posteriors,
+                threshold,
+                beam,
+                *symbols,
+                *rules,
+                items,
+                scores,
+                inside,
+                edges,
+                weights,
+            )
+            room *= 4
+        items = items[:item_count]
+        last = max(item_count - len(grammar.names), 0)
+        roots = np.flatnonzero(
+            (items[last:, SYMBOL] == grammar.root) & (items[last:, CELL] == length * (length - 1) // 2)
+        )
+        if not len(roots):
+            return None
+        root = last + int(roots[0])
+        return Pruned(
+            Derivations(self._symbols, sentence.words, root, items, scores, edges[:edge_count], weights),
+            inside,
+        )
+
+    def roles(self, found: Pruned, least: float) -> tuple[np.ndarray, np.ndarray]:
+        """The sorted rows of (cell, role, label, its parent's label) with a posterior of `least`, and theirs.
+
+        fine_kernels.py lists the roles. The grammar must have marked all its labels with their parents.
+        """
+        from nlp_parsers.models.pcfg.fine_kernels import roles
+
+        grammar, (derivations, inside) = self.grammar, found
+        forest = derivations.items, inside, derivations.edges, derivations.root
+        rows, posteriors = roles(*forest, grammar.categories, grammar.side, grammar.probability, least / 100)
+        cells, parts, symbols = rows.T
+        shape = cells.max() + 1, parts.max() + 1, len(grammar.labels), len(grammar.labels)
+        keys = np.ravel_multi_index((cells, parts, grammar.label_of[symbols], grammar.above[symbols]), shape)
+        keys, places = np.unique(keys, return_inverse=True)
+        posteriors = np.bincount(places, posteriors)
+        likely = posteriors >= least
+        return np.stack(np.unravel_index(keys[likely], shape), axis=1), posteriors[likely]
+
+    def exact(self, sentence: Sentence) -> Iterator[ProbabilisticTree]:
+        """Every derivation's tree, best first, or else the joined fragments."""
+        with np.errstate(divide="ignore"):
+            scores = np.log2(sentence.by_split)
+        lattice = Lattice.from_scores(sentence.words, np.arange(scores.shape[1]), scores)
+        chart = ViterbiChart(self.grammar.table, lattice, self.grammar.root, memory_limit=_ADDRESS_SPACE)
+        if chart.score(self.grammar.root, 0, len(scores)) > -math.inf:
+            return chart.ranked()
+        return iter(
+            [
+                self._fragments(
+                    ViterbiChart(self.grammar.table, lattice, None, memory_limit=_ADDRESS_SPACE), len(scores)
+                )
+            ]
+        )
+
+    def _fragments(self, chart: ViterbiChart, length: int) -> ProbabilisticTree:
+        """Cover the words with the fewest constituents, and among those with the most probable."""
+        grammar = self.grammar
+        priors = np.log2(grammar.priors[: grammar.categories])
+        priors[grammar.root] = -math.inf
+        covers = [(0, 0.0, 0, 0)]  # for each fencepost: fragments, cost, and the last one's start and symbol
+        for end in range(1, length + 1):
+            options = []
+            for start in range(end):
+                scores = chart.cell(start, end) + priors
+                if scores.max() > -math.inf:
+                    options.append(
+                        (covers[start][0] + 1, covers[start][1] - scores.max(), start, int(scores.argmax()))
+                    )
+            covers.append(min(options))
+        fragments = []
+        end = length
+        while end:
+            _, _, start, symbol = covers[end]
+            fragments.append(chart.best(symbol, start, end))
+            end = start
+        return joined(reversed(fragments))
