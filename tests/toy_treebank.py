@@ -21,6 +21,7 @@ TEXTS = [
     clause("cooks", "bought", "sacks", "of", "beans", on_verb=False),
     "(S (NP (NNS cooks)) (VP (VBD caught) (NP (DT the) (NNS eels))) (. .))",
     "(S (NP (NP (NNS cooks)) (CC and) (NP (NNS workers))) (VP (VBD slept)))",
+    "(S (NP (NNS fishers)) (VP (VBD slept)))",
     "(S (NP (NNS eels)) (, ,) (VP (VBD slept)))",
 ]
 TREES = [normalize(Tree.fromstring(text)) for text in TEXTS]
