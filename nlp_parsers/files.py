@@ -56,7 +56,7 @@ def expand_paths(paths: StrPath | Iterable[StrPath]) -> list[str]:
     A folder gives all files below it except hidden ones, READMEs and licences.
     """
     found: list[str] = []
-    for path in map(os.fspath, [paths] if isinstance(paths, str | os.PathLike) else paths):
+    for path in [os.fspath(given) for given in ([paths] if isinstance(paths, str | os.PathLike) else paths)]:
         matches = [path] if path == "-" or os.path.exists(path) else sorted(glob.glob(path, recursive=True))
         if not matches:
             raise InputError("there is no such file or folder", path)
@@ -110,7 +110,7 @@ def write_text(path: StrPath | None) -> Iterator[IO[str]]:
         return
     with write_binary(path) as stream:
         packer = gzip.GzipFile("", "wb", 6, stream, mtime=0) if os.fspath(path).endswith(".gz") else None
-        text = io.TextIOWrapper(packer or stream, encoding="utf-8", newline="\n")  # type: ignore[type-var]
+        text = io.TextIOWrapper(packer or stream, encoding="utf-8", newline="\n")
         try:
             yield text
         finally:

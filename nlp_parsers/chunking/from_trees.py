@@ -173,14 +173,13 @@ def _verb_group(children: list[Tree], labels: list[str], words: list[bool]) -> l
                 roles[:at] = ["whole"] * at
                 roles[at] = "part"
             return roles
-        elif not (
+        elif last_verb is not None and not (
             label in _ADVERBS
             or label in ("CC", "HYPH")
             or label in _QUOTES
-            or (label == "," and last_verb is not None and at + 1 < len(labels) and words[at + 1])
+            or (label == "," and at + 1 < len(labels) and words[at + 1])
         ):
-            if last_verb is not None:
-                break
+            break
     if last_verb is not None:
         for at in range(last_verb, -1, -1):
             if not words[at] and labels[at] != "ADVP":

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 import typer
 
 from nlp_parsers.cli.convert import SkipMalformed, reading_trees
-from nlp_parsers.cli.options import Encoding, Jobs, Output, Scheduler
-from nlp_parsers.cli.score import Beta, Canonical, Conlleval, Details, Json, print_score, refuse
+from nlp_parsers.cli.options import Encoding, Jobs, Output, Scheduler, refuse
+from nlp_parsers.cli.score import Beta, Canonical, Conlleval, Details, Json, print_score
 from nlp_parsers.errors import InputError
 
 # NLTK's reader keeps only the first three unless it is told.

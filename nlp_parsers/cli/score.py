@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from nlp_parsers.cli.console import say
-from nlp_parsers.cli.options import Encoding, Output
+from nlp_parsers.cli.options import Encoding, Output, refuse
 from nlp_parsers.errors import InputError
 from nlp_parsers.files import write_text
 
@@ -19,13 +19,6 @@ Canonical = Annotated[
 ]
 Beta = Annotated[float | None, typer.Option(min=0, help="For chunks: the weight of recall in the F score.")]
 Conlleval = Annotated[bool, typer.Option("--conlleval", help="For chunks: print conlleval's report.")]
-
-
-def refuse(reason: str, **options: object) -> None:
-    """Stop if any of these options was given."""
-    for name, value in options.items():
-        if value is not None and value is not False:
-            raise InputError(f"--{name.replace('_', '-')} does not apply {reason}")
 
 
 def print_score(

@@ -4,12 +4,10 @@ from typing import Annotated, Any
 
 import typer
 
-from nlp_parsers.cli.convert import SkipMalformed, reading_trees
+from nlp_parsers.cli.convert import Heads, SkipMalformed, reading_trees
 from nlp_parsers.cli.options import Encoding
 from nlp_parsers.cli.training import Language, Model, Treebanks, train_and_save
 from nlp_parsers.errors import InputError
-
-Heads = Annotated[str | None, typer.Option(metavar="FILE", help="A head table to use instead of Collins's.")]
 
 
 def _head_rules(path: str | None) -> Any:

@@ -28,9 +28,9 @@ _tasks: dict[str, Any] = {}  # in a worker, by the name of the run
 class Task(Protocol[Item, Result]):
     """Picklable work on a list of items, with one result for each."""
 
-    def __call__(self, items: list[Item]) -> list[Result]: ...
+    def __call__(self, items: list[Item], /) -> list[Result]: ...
 
-    def failed(self, item: Item, reason: str) -> Result:
+    def failed(self, item: Item, reason: str, /) -> Result:
         """What stands in the place of an item that raised an error or killed its worker."""
 
 

@@ -95,7 +95,7 @@ def crossing(gold: Iterable[Bracket], test: Iterable[Bracket]) -> list[Bracket]:
 
 def _grammar_specific(tree: Tree) -> list[bool]:
     """Which words Black et al. erase: auxiliaries, "not", infinitival "to" and possessive endings."""
-    before_verb_phrase = set()
+    before_verb_phrase: set[int] = set()
     for node in subtrees(tree):
         labels = [child.label() if isinstance(child, Tree) else None for child in node]
         if "VP" in labels:

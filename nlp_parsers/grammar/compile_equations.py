@@ -35,7 +35,8 @@ class Equations(NamedTuple):
 
     def apply(self, values: Floats) -> Floats:
         padded = np.append(values, 1.0)
-        return np.bincount(self.parent, self.weight * padded[self.left] * padded[self.right], self.size)
+        terms = self.weight * padded[self.left] * padded[self.right]
+        return np.asarray(np.bincount(self.parent, terms, self.size), float)
 
     def jacobian(self, values: Floats) -> Floats:
         padded = np.append(values, 1.0)

@@ -77,7 +77,8 @@ class ConstituencyParser(Component):
         ]
         doc.spans[self._keys[1]] = AnchoredSpanGroup(doc, self._keys[1], phrases)
         plain: list[Any] = [
-            parse and (parse.wrapper, tuple(parse.tags), tuple(map(tuple, parse.spans))) for parse in parses
+            parse and (parse.wrapper, tuple(parse.tags), tuple((*span,) for span in parse.spans))
+            for parse in parses
         ]
         records.store(doc, records.TREES, prediction.sentences, plain)
 

@@ -37,7 +37,7 @@ _UNIVERSAL = {
 _UPOS = {tag: universal for universal, tags in _UNIVERSAL.items() for tag in [universal, *tags.split()]}
 
 
-def format_sentence(tree: Tree | None, number: int, rules: HeadRules | None = None) -> str:
+def format_sentence(tree: Tree | None, number: int | str, rules: HeadRules | None = None) -> str:
     """One sentence's lines, the last of them without its line end."""
     dependencies = [] if tree is None else to_dependencies(tree, rules=rules)
     forms = [" ".join(str(token.word).replace("\0", " ").split()) or "_" for token in dependencies]

@@ -21,7 +21,7 @@ def tree_to_json(tree: Tree) -> dict[str, Any]:
     """
 
     def convert(node: Tree, children: list[Any]) -> list[Any]:
-        below = [child if isinstance(child, list) else [str(child), 0] for child in children]
+        below: list[list[Any]] = [child if isinstance(child, list) else [str(child), 0] for child in children]
         depth = 1 + max((depth for _, depth in below), default=0)
         if depth > MAX_JSON_DEPTH:
             raise LimitError(f"a tree nested more than {MAX_JSON_DEPTH} deep cannot be written as JSON")

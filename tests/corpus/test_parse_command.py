@@ -49,7 +49,7 @@ def test_best_with_probabilities(cli):
     (record,) = records(cli("parse", "-g", "l1-pcfg", "--best", 2, "-f", "jsonl", BOOK))
     expected = CKYParser(load_grammar("l1-pcfg")).forest(BOOK_WORDS).kbest(2)
     assert [parse["logprob"] for parse in record["parses"]] == pytest.approx([t.logprob() for t in expected])
-    assert record["count"] == 3
+    assert records(cli("parse", "-g", "l1-pcfg", "--best", 4, "-f", "jsonl", BOOK))[0]["count"] == 3
     assert cli("parse", "-g", "l1-pcfg", BOOK).out.splitlines() == [
         f"# log2 p = {expected[0].logprob():.4f}",
         format_tree(expected[0]),

@@ -1,4 +1,5 @@
 import re
+import shutil
 import subprocess
 from xml.etree import ElementTree
 
@@ -92,12 +93,15 @@ def test_tokens_stay_text():
     assert tree_to_text(forest.best()).split("\n")[-1].split() == SHOWN
     assert r"[{\textless{}script\textgreater{}}]" in tree_to_latex(forest.best())
     assert r"[{50\%\_\&}]" in tree_to_latex(forest.best())
-    drawn = subprocess.run(
-        ["dot", "-Tsvg"], input=forest_to_dot(forest).encode(), capture_output=True, check=True
-    )
-    assert texts(drawn.stdout, "text") == ["<b> [0,5]", *SHOWN]
     for kind in CKYParser, EarleyParser, RecursiveDescentParser, ShiftReduceParser:
         assert all(line.isprintable() for line in trace_lines(awkward_parser(kind), AWKWARD))
+
+
+@pytest.mark.skipif(not shutil.which("dot"), reason="needs Graphviz's dot on the PATH")
+def test_tokens_stay_text_in_graphviz():
+    graph = forest_to_dot(awkward_parser(CKYParser).forest(AWKWARD))
+    drawn = subprocess.run(["dot", "-Tsvg"], input=graph.encode(), capture_output=True, check=True)
+    assert texts(drawn.stdout, "text") == ["<b> [0,5]", *SHOWN]
 
 
 def test_tokens_stay_text_in_a_notebook():

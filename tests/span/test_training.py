@@ -72,7 +72,8 @@ def test_learns_a_language_and_saves_it(loss, tmp_path):
     assert parser.info["dev_f1"] == pytest.approx(parseval(DEV, trees).f1, abs=0.02)
 
 
-@pytest.mark.parametrize(("compact", "tolerance"), [(False, 1e-5), (True, 0.02)])
+# In 8 bits a state of three layers moves in steps of 3/127.
+@pytest.mark.parametrize(("compact", "tolerance"), [(False, 1e-5), (True, 0.04)])
 def test_the_exported_network_scores_like_the_torch_one(compact, tolerance):
     torch.manual_seed(0)
     network = Network(VOCABULARY, Settings(hidden=32, layers=3)).eval()

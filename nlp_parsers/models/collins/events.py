@@ -116,7 +116,7 @@ class Inventory:
             if counts[word] >= _RAREST:
                 table[0, terminal] = keys.setdefault(word, len(keys) + 1)
             table[1, terminal] = stems.setdefault(_INFLECTION.sub("", word), len(stems) + 1)
-        variants = [label for label in ("S", "NP") if label in labels[len(lexicon.tags) :]]
+        variants: list[str] = [label for label in ("S", "NP") if label in labels[len(lexicon.tags) :]]
         sorts = np.full(len(labels) + len(variants), WORDS, np.int32)
         sorts[: len(lexicon.tags)][[tag in rules.skipped for tag in lexicon.tags]] = PUNCTUATION
         sorts[: len(labels)][[label in rules.conjunctions or label == "CONJP" for label in labels]] = (

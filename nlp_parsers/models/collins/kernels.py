@@ -70,7 +70,8 @@ def smoothed(event: Ints, which: int, floor: float, table: Ints, factors: Ints, 
         found = table[_slot(table, key)[0]]
         if found:
             own = table[_slot(table, key + outcome)[0]]
-            probability = np.uint32(own).view(np.float32) + np.uint32(found).view(np.float32) * probability
+            share, rest = np.uint32(own).view(np.float32), np.uint32(found).view(np.float32)
+            probability = float(share) + float(rest) * probability
     return probability
 
 

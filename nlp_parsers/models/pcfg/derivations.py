@@ -25,7 +25,7 @@ class Derivations:
     def __init__(
         self,
         rules: RuleTable,
-        leaves: Sequence[Any],
+        leaves: list[Any],
         root: int,
         items: np.ndarray,
         scores: np.ndarray,

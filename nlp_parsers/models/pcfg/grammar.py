@@ -112,7 +112,8 @@ class Grammar:
         parents: dict[int, list[int]] = {}
         for rule in unary[np.argsort(-self.count[unary], kind="stable")]:
             child, parent = int(self.head[rule]), int(self.parent[rule])
-            raised, waiting = {}, [(parent, levels[child] + 1)]
+            raised: dict[int, int] = {}
+            waiting = [(parent, levels[child] + 1)]
             while waiting and child not in raised:
                 symbol, level = waiting.pop()
                 if level > raised.get(symbol, levels[symbol]):
@@ -141,8 +142,8 @@ def estimate(
         split = split_labels(nodes, parents, splits)
         for node in nodes:
             if node.children:
-                children = [(bool(child.children), split[child]) for child in node.children]
-                phrases[split[node], node.head, *children] += 1
+                below = [(bool(child.children), split[child]) for child in node.children]
+                phrases[split[node], node.head, *below] += 1
             else:
                 words[node.word, node is nodes[0], split[node]] += 1
 
@@ -176,13 +177,10 @@ def estimate(
             above.append(above[symbols[state.parent]])
             lane = coarse.lane(label_of[-1], labels[state.head[:2]])
             class_of.append(len(labels) + state.side * len(coarse.parents) + lane)
-    grammar = Grammar(
-        [str(symbol) for symbol in symbols],
-        [label for _, label in labels],
-        symbols[Category(True, TOP, ())],
-        *(np.array(column, np.int32) for column in (label_of, above, class_of, *zip(*rules, strict=True))),
-        np.array(list(rules.values()), float),
-    )
+    arrays = [np.array(column, np.int32) for column in (label_of, above, class_of, *zip(*rules, strict=True))]
+    arrays.append(np.array(list(rules.values()), float))
+    names = [str(symbol) for symbol in symbols]
+    grammar = Grammar(names, [label for _, label in labels], symbols[Category(True, TOP, ())], *arrays)
     tags = [label for is_phrase, label in labels if not is_phrase]
     counts = {
         (word, initial, symbols[category(False, tag)]): count for (word, initial, tag), count in words.items()

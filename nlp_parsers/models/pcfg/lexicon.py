@@ -175,7 +175,7 @@ def _class_shares(
 ) -> tuple[dict[str, np.ndarray], dict[str, float]]:
     """P(tag | class) for the classes with enough rare words, and how many words end up in each."""
     counts: defaultdict[str, Counter[int]] = defaultdict(Counter, {UNKNOWN: Counter()})
-    wider = {}
+    wider: dict[str, str] = {}
     for names, tag, weight in rare:
         wider.update(zip(names[1:], names, strict=False))
         for name in names:

@@ -49,15 +49,16 @@ class SpanParser(StoredModel, ParserI):
     @classmethod
     def train(
         cls,
-        trees: Iterable[Tree],
-        dev: Iterable[Tree] | None = None,
+        trees: Any,
+        dev: Any = None,
         *,
-        extra: Iterable[Tree] | None = None,
+        extra: Any = None,
         checkpoint: StrPath | None = None,
         **settings: Any,
     ) -> Self:
         """Train on `trees`, and keep the weights that score best on `dev`. Needs the `train` extra.
 
+        Each is a path, a corpus reader or some trees.
         Each epoch also samples from `extra`, a treebank of other text. With `checkpoint`, the state is
         saved in that file as training goes, and the same call resumes from it. The other keywords are
         the fields of `Settings`. Progress is logged at level INFO.

@@ -9,16 +9,16 @@ import os
 import random
 import time
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 import torch
-from nltk import Tree
 
 from nlp_parsers.errors import InputError, NLPParsersWarning, TreebankError
 from nlp_parsers.evaluation import parseval
+from nlp_parsers.evaluation.pairing import Trees, open_trees
 from nlp_parsers.files import StrPath
 from nlp_parsers.models.span.analysis import analyze
 from nlp_parsers.models.span.bracketing import Bracketing, to_bracketing
@@ -48,9 +48,9 @@ _REPORT_SECONDS = 30
 
 
 def train(
-    trees: Iterable[Tree],
-    dev: Iterable[Tree] | None,
-    extra: Iterable[Tree] | None,
+    trees: Trees,
+    dev: Trees | None,
+    extra: Trees | None,
     settings: Settings,
     checkpoint: StrPath | None,
 ) -> tuple[bytes, Vocabulary, Subwords | None, dict[str, Any]]:
@@ -74,9 +74,9 @@ def train(
     return run.export(), run.learner.vocabulary, run.learner.subwords, info
 
 
-def _sentences(trees: Iterable[Tree] | None, role: str) -> list[Bracketing]:
+def _sentences(trees: Trees | None, role: str) -> list[Bracketing]:
     sentences = []
-    for number, tree in enumerate(() if trees is None else trees, 1):
+    for number, tree in enumerate(() if trees is None else open_trees(trees), 1):
         try:
             sentences.append(to_bracketing(normalize(tree)))
         except TreebankError as error:
