@@ -18,7 +18,8 @@ from nlp_parsers.forest.hypergraph import FIRST_LEAF, Hypergraph
 from nlp_parsers.grammar.compile_rules import NONE, Ints
 
 MAX_TREE_NODES = 5_000_000
-_BATCH_ROWS = 2**18
+_BATCH_ROWS = 2**16
+_MANY_ROWS = 2**13
 _run = deque[None](maxlen=0).extend
 
 
@@ -27,14 +28,18 @@ def tree_too_large() -> LimitError:
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Trees hold no reference cycles, and looking for some as they are made takes longer than making them."""
+def _collector_paused(rows: int) -> Iterator[None]:
+    """Trees hold no reference cycles, and looking for some takes longer than making the trees."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
         yield
     finally:
         if was_enabled:
+            if rows >= _MANY_ROWS and not gc.get_freeze_count():
+                # This moves a large batch to the oldest generation, without two passes over it.
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()
 
 
@@ -49,7 +54,7 @@ def all_trees(graph: Hypergraph) -> Iterator[Tree]:
         stack, out = np.empty((2, room, 2), np.int32)
         trees, rows, more = list_trees(*forest, choices, stack, out, wanted)
         if trees:
-            with _collector_paused():
+            with _collector_paused(rows):
                 batch = _build(out[:rows], graph.rules.label_array, leaves)
             yield from batch
             del batch

@@ -3,8 +3,10 @@
 python tests/benchmarks/treebank_files.py
 """
 
+import io
 import sys
 import tempfile
+from contextlib import redirect_stderr
 from itertools import islice
 from pathlib import Path
 
@@ -33,7 +35,8 @@ with tempfile.TemporaryDirectory() as scratch:
         return cpu_seconds(lambda: sum(1 for _ in trees()), repeat=3)[0]
 
     nltk.data.path.append(str(TRAIN.parent))
-    theirs = seconds(BracketParseCorpusReader(str(TRAIN.parent), [TRAIN.name]).parsed_sents)
+    with redirect_stderr(io.StringIO()):  # NLTK complains of the trees that it cannot read
+        theirs = seconds(BracketParseCorpusReader(str(TRAIN.parent), [TRAIN.name]).parsed_sents)
     ours, once, tenfold = (seconds(lambda path=path: read_trees(path)) for path in (TRAIN, small, large))
 
 (_, short, least), (_, long, most) = scoring

@@ -83,8 +83,8 @@ def test_unknown_words_are_tagged_by_their_shape_and_ending():
 
 def test_each_split_marks_what_it_names():
     tree = Tree.fromstring(
-        "(S (NP (NP (NNP Ann) (POS 's)) (NN plan)) (VP (VBZ is) (S (VP (TO to) (VP (VB cut) (NP (NP (DT that))"
-        " (PP (IN by) (NP (CD 5) (NN %)))) (CC but) (ADVP (RB slowly)))))))"
+        "(S (NP (NP (NNP Ann) (POS 's)) (NN plan)) (VP (VBZ is) (S (VP (TO to) (VP (VB cut)"
+        " (NP (NP (DT that)) (PP (IN by) (NP (CD 5) (NN %)))) (CC but) (ADVP (RB slowly)))))))"
     )
     nodes = ExampleReader(collins_rules()).read(normalize(tree))
     marked = {
