@@ -108,6 +108,8 @@ def parse_conll(
     first = next((number for number, line in enumerate(sample, 1) if line.strip()), 0)
     for is_boundary, group in groupby(enumerate(chain(sample, lines), 1), lambda line: _is_boundary(line[1])):
         rows = [] if is_boundary else list(_rows(group, layout, first, source))
+        if rows and len(columns) < wanted:
+            raise _too_few_columns(wanted, source, rows[0][0])
         if rows:
             tokens = [layout.token(cells) for _, cells in rows]
             try:
@@ -122,12 +124,16 @@ def parse_conll(
             yield tokens, trees
 
 
+def _too_few_columns(wanted: int, source: str, line: int) -> TreebankError:
+    need = "a column" if wanted == 1 else "two columns (gold, then guessed)"
+    cause = f"expected a word a line and {need} of chunk tags such as B-NP, separated by spaces or tabs"
+    return TreebankError(cause, source, line)
+
+
 def _check_sample(sample: list[str], layout: Layout, wanted: int, source: str) -> None:
     used = [number for number, line in enumerate(sample, 1) if not _is_boundary(line) and line[0] != "#"]
     if used and len(layout.chunks) < wanted:
-        need = "a column" if wanted == 1 else "two columns (gold, then guessed)"
-        cause = f"expected a word a line and {need} of chunk tags such as B-NP, separated by spaces or tabs"
-        raise TreebankError(cause, source, used[0])
+        raise _too_few_columns(wanted, source, used[0])
     if len(used) > 3 and all(after - before > 1 for before, after in pairwise(used)):
         neighbours = (f"{sample[before - 1]} {sample[after - 1]} " for before, after in pairwise(used))
         if any(re.search(r"\sB-(\S+)\s.*\sI-\1\s", pair[:1000]) for pair in neighbours):

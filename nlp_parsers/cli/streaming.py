@@ -5,7 +5,7 @@ import os
 import sys
 import unicodedata
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from itertools import chain
@@ -94,6 +94,8 @@ class Source:
     def _argument(number: int, text: str, form: str) -> Record:
         if "." in text.strip(".") and os.path.isfile(text):
             say(f"{text} is taken as text; to read the file, use --input {text}")
+        with suppress(UnicodeError):  # under an ASCII locale, UTF-8 arrives as escaped bytes
+            text = text.encode(errors="surrogateescape").decode()
         text = unicodedata.normalize("NFC", text.encode(errors="replace").decode())
         return Record(f"text {number}", text, running=form == "text")
 

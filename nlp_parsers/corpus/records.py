@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from nlp_parsers.errors import NLPParsersError
+from nlp_parsers.errors import InputError, NLPParsersError
 from nlp_parsers.files import read_lines, source_name
 
 FORMATS = ("text", "lines", "jsonl", "conll")
@@ -47,8 +47,13 @@ def read_records(path: str, form: str, encoding: str | None = None) -> Iterator[
     if form == "text":
         yield from (Record(f"{source}, line {n}", text, running=True) for n, text in _paragraphs(lines))
     else:
-        make = _from_json if form == "jsonl" else Record
-        yield from (make(f"{source}, line {number}", line) for number, line in lines if line.strip())
+        for number, line in lines:
+            if form == "jsonl" and line.strip() == "[":
+                raise InputError(
+                    "this is one JSON array, and JSON Lines has one record on each line", source, number
+                )
+            if line.strip():
+                yield (_from_json if form == "jsonl" else Record)(f"{source}, line {number}", line)
 
 
 def _paragraphs(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:

@@ -22,6 +22,7 @@ _SIGNS = {
     "conllu": re.compile(r"#\s*constituency\s*=|\s*\d[-.\d]*\t[^\t]*\t[^\t]*\t"),
     "brackets": re.compile(r"\s*[(\[]"),
 }
+_JSON_ARRAY = re.compile(r'\s*\[\s*\{\s*("|$)')
 _LINES_TO_DETECT = 1_000
 
 
@@ -73,6 +74,11 @@ def _entries(lines: Iterator[str], source: str) -> Iterator[tuple[int, Callable[
         opening.append(line)
         if kind := next((name for name, sign in _SIGNS.items() if sign.match(line)), None):
             break
+    opening += islice(lines, opening[-1].strip() == "[" if opening else 0)
+    if _JSON_ARRAY.match("".join(opening)):
+        raise TreebankError(
+            "this is one JSON array, and JSON Lines has one record on each line", source, len(opening)
+        )
     lines = chain(opening, lines)
     if kind == "jsonl":
         for number, line in enumerate(lines, 1):

@@ -113,3 +113,10 @@ def test_conll2000_has_all_types_and_agrees_with_nltk(nltk_data):
     assert sum(isinstance(chunk, Tree) for tree in ours for chunk in tree) == 23852
     from_reader = (chunk for tree in chunked_sentences(conll2000) for chunk in tree.subtrees())
     assert any(chunk.label() == "SBAR" for chunk in from_reader)
+
+
+@pytest.mark.parametrize("text", ["-DOCSTART- X O\n#zu RP\t)-NP", "\n" * 5000 + "word"])
+def test_no_chunk_column_where_the_opening_lines_show_nothing(tmp_path, text):
+    (tmp_path / "file").write_text(text)
+    with pytest.raises(TreebankError, match="a column of chunk tags"):
+        list(chunked_sentences(tmp_path / "file"))

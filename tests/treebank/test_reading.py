@@ -189,3 +189,11 @@ def test_the_penn_sample_reads_as_nltk_reads_it(nltk_data):
     assert len(ours) == 3914
     theirs = treebank.parsed_sents(treebank.fileids()[:40])
     assert all(format_tree(mine[0]) == format_tree(other) for mine, other in zip(ours, theirs, strict=False))
+
+
+@pytest.mark.parametrize("indent", [None, 2])
+def test_a_json_array_is_not_taken_for_square_brackets(tmp_path, indent):
+    path = tmp_path / "trees.json"
+    path.write_text(json.dumps([{"tree": {"label": "NN", "children": ["tea"]}}], indent=indent))
+    with pytest.raises(TreebankError, match="one JSON array"):
+        list(read_trees(path))
