@@ -133,7 +133,17 @@ def read_source(name_or_path: StrPath, encoding: str | None = None) -> GrammarSo
     if guesses and not all(line.isascii() or line.lstrip().startswith("#") for line in lines):
         for guess in guesses:
             warnings.warn(guess.message, stacklevel=3)
+    _check_size(lines, name)
     return _Reader(name).read(lines)
+
+
+def _check_size(lines: list[str], name: str) -> None:
+    """Refuse a file that plainly has too many rules, without taking the time to read them."""
+    text = "\n".join(lines)
+    if len(lines) + text.count("|") > MAX_RULES:
+        bare = re.sub(r"""'[^'\n]*'|"[^"\n]*"|#.*""", "", text)
+        if bare.count(" -> ") + bare.count(" | ") > MAX_RULES:
+            raise LimitError(f"the grammar has more than {MAX_RULES:,} rules", name)
 
 
 def _logical_lines(lines: Iterable[str]) -> Iterator[_Line]:

@@ -10,11 +10,13 @@ and writes only those nodes and edges that are in some parse.
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nlp_parsers.errors import LimitError
 from nlp_parsers.forest.hypergraph import Hypergraph
 from nlp_parsers.grammar.compile_rules import Ints, RuleTable
 from nlp_parsers.parsers.lattice import Lattice
 from nlp_parsers.parsers.memory import check_memory, more_rows
 
+MAX_TOKENS = 20_000  # the table of a tiny grammar would fit in memory, and take hours to fill
 _EDGE_BYTES = 12
 
 
@@ -27,6 +29,9 @@ class CKYChart:
         words = self._length // 64 + 1
         self._bytes = (12 * (self._length + 1) + 16) * words * rules.size
         check_memory(self._bytes, memory_limit, self._length)
+        if self._length > MAX_TOKENS:
+            cause = f"CKY takes up to {MAX_TOKENS:,} tokens, and this sentence has {self._length:,}"
+            raise LimitError(f"{cause}; split it, or use Earley's algorithm")
         self._ends = np.zeros((self._length + 1, words, rules.size), np.int64)
         scratch = np.zeros((words, rules.size), np.int64), np.empty((words * rules.size, 2), np.int32)
         fill(self._ends, lattice.first, lattice.symbols, *rules.by_left, *rules.lifts_by_child, *scratch)

@@ -14,7 +14,7 @@ from nlp_parsers.chunking import (
     read_conll_tokens,
     write_conll,
 )
-from nlp_parsers.errors import InputError
+from nlp_parsers.errors import InputError, TreebankError
 
 CLEAN = "The DT B-NP\ncafé NN I-NP\nshut VBD B-VP\n. . O\n\n# # B-NP\n5 CD I-NP\nwent VBD B-VP\n\n"
 LINES = ["[NP The/DT café/NN] [VP shut/VBD] ./.", "[NP #/# 5/CD] [VP went/VBD]"]

@@ -9,7 +9,7 @@ from nltk import CFG, PCFG, Nonterminal, Production, Tree
 from nltk.grammar import ProbabilisticProduction
 
 from nlp_parsers import grammar_from_string, grammar_to_string, load_grammar
-from nlp_parsers.errors import GrammarError, NLPParsersWarning
+from nlp_parsers.errors import GrammarError, LimitError, NLPParsersWarning
 from nlp_parsers.grammar.reader import bundled_names
 
 N = Nonterminal
@@ -207,3 +207,13 @@ def test_left_corners_are_nltks():
 def test_an_unknown_name_lists_the_known():
     with pytest.raises(GrammarError, match=r"no such file.*elephant, l0, l1, l1-pcfg"):
         load_grammar("l2")
+
+
+@pytest.mark.parametrize("text", ["S -> 'a' | 'b' | 'c' | 'd'", "S->'a'|'b'|'c'|'d'"])
+def test_the_limit_on_rules_counts_no_quoted_bar(tmp_path, monkeypatch, text):
+    monkeypatch.setattr("nlp_parsers.grammar.reader.MAX_RULES", 3)
+    (path := tmp_path / "g.cfg").write_text(text)
+    with pytest.raises(LimitError, match="more than 3 rules"):
+        load_grammar(path)
+    path.write_text("S -> 'a | b | c' | 'd' # e | f | g")
+    assert len(load_grammar(path).productions()) == 2

@@ -285,3 +285,10 @@ def test_a_chart_from_arrays_obeys_its_mask():
         RuleTable(["S"], 1, [0], [1], [-1], [0.0])
     with pytest.raises(InputError, match="mask"):
         ViterbiChart(rules, lattice, 0, allowed=allowed, classes=np.array([0, 1, 2]))
+
+
+def test_an_overlong_sentence_is_refused_by_cky_and_left_to_earley():
+    grammar, tokens = grammar_from_string("S -> S 'a' | 'a'"), ["a"] * 20_001
+    with pytest.raises(LimitError, match="20,000 tokens"):
+        CKYParser(grammar).parse(tokens)
+    assert EarleyParser(grammar).recognize(tokens)
