@@ -1,11 +1,13 @@
 """`nlp-parsers train span`: train the neural parser."""
 
 import os
-from typing import Annotated
+from collections.abc import Iterator
+from typing import Annotated, Any
 
 import typer
 
 from nlp_parsers.cli.console import say
+from nlp_parsers.cli.convert import SkipMalformed, reading_trees
 from nlp_parsers.cli.options import Encoding
 from nlp_parsers.cli.training import Language, Model, Seed, Treebanks
 
@@ -34,11 +36,11 @@ def span(
     encoder_learning_rate: Annotated[float | None, typer.Option(help="That of --encoder (0.0001).")] = None,
     batch_words: Annotated[int | None, typer.Option(help="Words in a step (1600).")] = None,
     seed: Seed = 0,
+    skip_malformed: SkipMalformed = False,
     encoding: Encoding = None,
 ) -> None:
     """Train the span-based neural parser. If it is stopped, the same command goes on where it was."""
     from nlp_parsers.models.span import SpanParser
-    from nlp_parsers.treebank import read_trees
 
     settings = {
         "extra_share": extra_share,
@@ -54,11 +56,16 @@ def span(
         "encoder_learning_rate": encoder_learning_rate,
         "batch_words": batch_words,
     }
+
+    def read(paths: list[str]) -> Iterator[Any]:
+        with reading_trees(paths, encoding, skip_malformed) as trees:
+            yield from trees
+
     checkpoint = f"{output}.checkpoint"
     parser = SpanParser.train(
-        read_trees(files, encoding=encoding),
-        read_trees(dev, encoding=encoding) if dev else None,
-        extra=read_trees(extra, encoding=encoding) if extra else None,
+        read(files),
+        read(dev) if dev else None,
+        extra=read(extra) if extra else None,
         checkpoint=checkpoint,
         seed=seed,
         **{name: value for name, value in settings.items() if value is not None},

@@ -73,7 +73,7 @@ class Model:
         room, item_count = 4_000 * (len(sentence.words) + 4), -1
         while item_count < 0:
             if room * _BYTES_PER_ITEM > MEMORY_LIMIT:
-                raise LimitError("the lexicalised chart would pass the memory limit; set prune to True")
+                raise LimitError("the lexicalised chart would pass 2 GB; exact search is for small treebanks")
             items, scores = np.empty((room, 3), np.int32), np.empty(room)
             edges, weights = np.empty((2 * room, 3), np.int32), np.empty(2 * room)
             item_count, edge_count = fill(*given, beam, *symbols, *rules, items, scores, edges, weights)
