@@ -67,6 +67,17 @@ def fill(
         edge_weights[edge_count] = weight
         edge_count += 1
 
+    def join(cell: int, head: int, side: int, run: int) -> None:
+        """Apply a run of rules to a head and the modifiers beside it."""
+        for row in range(np.uint32(run), np.uint32(rules[run, 4])):
+            modifier = beside[np.uint32(rules[row, 2])]
+            if modifier >= 0:
+                rule = rules[row, 0]
+                first, second = (head, modifier) if side == RIGHT else (modifier, head)
+                below = scores[head] + scores[modifier]
+                mass = probabilities[rule] * inside[head] * inside[modifier]
+                add(rules[row, 1], cell, first, second, rule, weights[rule], below, mass)
+
     for end in range(1, length + 1):
         for start in range(end - 1, -1, -1):
             cell = end * (end - 1) // 2 + start
@@ -98,14 +109,11 @@ def fill(
                     for place in range(bounds[heads, 0], bounds[heads, 2]):
                         head = kept[place]
                         key = 3 * items[head, SYMBOL] + side
-                        for row in range(rule_first[key], rule_first[key + 1]):
-                            modifier = beside[rules[row, 2]]
-                            if modifier >= 0 and posteriors[cell, rules[row, 3]] >= threshold:
-                                rule = rules[row, 0]
-                                first, second = (head, modifier) if side == RIGHT else (modifier, head)
-                                below = scores[head] + scores[modifier]
-                                mass = probabilities[rule] * inside[head] * inside[modifier]
-                                add(rules[row, 1], cell, first, second, rule, weights[rule], below, mass)
+                        run, last = rule_first[key], rule_first[key + 1]
+                        while run < last:
+                            if posteriors[cell, rules[run, 3]] >= threshold:
+                                join(cell, head, side, run)
+                            run = rules[run, 4]
                     for place in range(bounds[modifiers, 0], bounds[modifiers, 1]):
                         beside[items[kept[place], SYMBOL]] = -1
 

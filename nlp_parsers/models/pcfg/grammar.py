@@ -126,10 +126,17 @@ class Grammar:
 
     @cached_property
     def by_head(self) -> Index:
-        """Rules under the key 3 * head + side, as (rule, parent, modifier, the parent's class)."""
+        """Rules under the key 3 * head + side, as (rule, parent, modifier, the parent's class, next run).
+
+        Rules of one key and class make a run, which pruned search can skip at once.
+        """
         rules = np.flatnonzero((self.side != UNARY) | (self.levels[self.parent] > self.levels[self.head]))
-        columns = rules, self.parent[rules], self.modifier[rules], self.class_of[self.parent[rules]]
-        return group_by(3 * self.head[rules] + self.side[rules], 3 * len(self.names), *columns)
+        keys, classes = 3 * self.head.astype(np.int64) + self.side, self.class_of[self.parent]
+        runs = keys * (classes.max() + 1) + classes
+        rules = rules[np.argsort(runs[rules], kind="stable")]
+        ends = np.searchsorted(runs[rules], runs[rules], "right")
+        columns = rules, self.parent[rules], self.modifier[rules], classes[rules], ends
+        return group_by(keys[rules], 3 * len(self.names), *columns)
 
 
 def estimate(

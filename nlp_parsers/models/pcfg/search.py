@@ -18,7 +18,7 @@ from nlp_parsers.parsers.viterbi_chart import ViterbiChart
 
 # The least coarse posterior of a class that is tried, and the least share of it for an item that is kept.
 Pruning: TypeAlias = tuple[float, float]
-PRUNING = (5e-4, 1e-4)
+PRUNING = (1e-4, 1e-4)
 _SECOND_ATTEMPT = (1e-6, 1e-9)
 # The chart reserves room for every item, but touches a small part of it, and sentences are of bounded length.
 _ADDRESS_SPACE = 4 * MEMORY_LIMIT
