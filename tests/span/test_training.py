@@ -25,7 +25,7 @@ from nlp_parsers.models.span.runtime import Runtime  # noqa: E402
 from nlp_parsers.models.span.settings import Settings  # noqa: E402
 from nlp_parsers.models.span.vocabulary import Vocabulary  # noqa: E402
 
-SMALL = {"hidden": 24, "layers": 1, "dropout": 0.0, "learning_rate": 0.02}
+SMALL = {"hidden": 24, "layers": 1, "dropout": 0.0, "recurrent_dropout": 0.0, "learning_rate": 0.02}
 
 
 def invented_trees(count, seed):
@@ -85,7 +85,7 @@ def test_the_exported_network_scores_like_the_torch_one(compact, tolerance):
 
 
 def test_a_stopped_run_resumes_to_the_same_model(tmp_path, monkeypatch, caplog):
-    options = SMALL | {"epochs": 2, "dropout": 0.2}
+    options = SMALL | {"epochs": 2, "dropout": 0.2, "recurrent_dropout": 0.2}
     unbroken = SpanParser.train(TRAIN, dev=DEV, **options)
     learn, steps = Learner.learn, []
 

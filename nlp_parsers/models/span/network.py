@@ -57,8 +57,9 @@ class WordVectors(nn.Module):
 
 
 class BiLSTM(nn.Module):
-    def __init__(self, size: int, hidden: int) -> None:
+    def __init__(self, size: int, hidden: int, dropout: float) -> None:
         super().__init__()
+        self.dropout = dropout
         self.lstm = nn.LSTM(size, hidden, bidirectional=True)
         with torch.no_grad():
             for bias in (self.lstm.bias_ih_l0, self.lstm.bias_ih_l0_reverse):
@@ -67,7 +68,12 @@ class BiLSTM(nn.Module):
     def forward(self, states: Tensor, lengths: Tensor) -> Tensor:
         if self.training:
             # Packing rules out the fast CPU kernel. Batches are sorted by length, so padding is rare.
-            return self.lstm(states)[0]
+            # That kernel has no dropout between steps, so recurrent weights are dropped instead.
+            weights = {
+                name: nn.functional.dropout(getattr(self.lstm, name), self.dropout)
+                for name in ("weight_hh_l0", "weight_hh_l0_reverse")
+            }
+            return torch.func.functional_call(self.lstm, weights, (states,))[0]
         # ONNX takes lengths in any order, so an exported graph need not sort the batch.
         packed = pack_padded_sequence(states, lengths.cpu(), enforce_sorted=torch.jit.is_tracing())
         return pad_packed_sequence(self.lstm(packed)[0])[0]
@@ -84,7 +90,10 @@ class Network(nn.Module):
         if pretrained is not None:
             self.pretrained_norm = nn.LayerNorm(pretrained.config.hidden_size)
             size += pretrained.config.hidden_size
-        self.layers = nn.ModuleList(BiLSTM(2 * hidden if k else size, hidden) for k in range(settings.layers))
+        self.layers = nn.ModuleList(
+            BiLSTM(2 * hidden if k else size, hidden, settings.recurrent_dropout)
+            for k in range(settings.layers)
+        )
         self.tag_hidden = nn.Linear(2 * hidden + size, hidden)
         self.tag_scores = nn.Linear(hidden, len(vocabulary.tags))
         self.left = nn.Linear(2 * hidden, hidden)

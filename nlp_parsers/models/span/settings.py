@@ -20,6 +20,7 @@ class Settings:
     layers: int = 3
     hidden: int = 224
     dropout: float = 0.3
+    recurrent_dropout: float = 0.25
     learning_rate: float = 3e-3
     encoder_learning_rate: float = 1e-4
     batch_words: int = 1600
@@ -32,7 +33,8 @@ class Settings:
             value = getattr(self, name)
             if value is not None and not value > 0:
                 raise InputError(f"{name} must be above zero, not {value}")
-        if not 0 <= self.dropout < 1:
-            raise InputError(f"dropout must be at least 0 and below 1, not {self.dropout}")
+        for name in ("dropout", "recurrent_dropout"):
+            if not 0 <= (value := getattr(self, name)) < 1:
+                raise InputError(f"{name} must be at least 0 and below 1, not {value}")
         if self.seed < 0 or self.encoder_learning_rate < 0:
             raise InputError("seed and encoder_learning_rate cannot be negative")
