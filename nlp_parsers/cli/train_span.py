@@ -32,7 +32,7 @@ def span(
     layers: Annotated[int | None, typer.Option(help="BiLSTM layers (3).")] = None,
     hidden: Annotated[int | None, typer.Option(help="Units in each direction of a layer (224).")] = None,
     dropout: Annotated[float | None, typer.Option(help="The share of units dropped (0.3).")] = None,
-    recurrent_dropout: Annotated[float | None, typer.Option(help="That of recurrent weights (0.25).")] = None,
+    recurrent_dropout: Annotated[float | None, typer.Option(help="That of recurrent weights (0).")] = None,
     learning_rate: Annotated[float | None, typer.Option(help="The peak rate (0.003).")] = None,
     encoder_learning_rate: Annotated[float | None, typer.Option(help="That of --encoder (0.0001).")] = None,
     batch_words: Annotated[int | None, typer.Option(help="Words in a step (1600).")] = None,

@@ -25,7 +25,7 @@ from nlp_parsers.models.span.runtime import Runtime  # noqa: E402
 from nlp_parsers.models.span.settings import Settings  # noqa: E402
 from nlp_parsers.models.span.vocabulary import Vocabulary  # noqa: E402
 
-SMALL = {"hidden": 24, "layers": 1, "dropout": 0.0, "recurrent_dropout": 0.0, "learning_rate": 0.02}
+SMALL = {"hidden": 24, "layers": 1, "dropout": 0.0, "learning_rate": 0.02}
 
 
 def invented_trees(count, seed):

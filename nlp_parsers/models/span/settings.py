@@ -20,7 +20,7 @@ class Settings:
     layers: int = 3
     hidden: int = 224
     dropout: float = 0.3
-    recurrent_dropout: float = 0.25
+    recurrent_dropout: float = 0.0
     learning_rate: float = 3e-3
     encoder_learning_rate: float = 1e-4
     batch_words: int = 1600
