@@ -120,8 +120,10 @@ def fill(
             if edge_count + len(rules) > len(edges):
                 return -1, -1
             level = highest = 0
+            # Over several words, the items so far are all states, whose level is 0.
+            categories_from = opened if end == start + 1 else item_count
             while level <= highest:
-                for child in range(opened, item_count):
+                for child in range(categories_from if level else opened, item_count):
                     symbol = items[child, SYMBOL]
                     highest = max(highest, levels[symbol])
                     if levels[symbol] == level:
