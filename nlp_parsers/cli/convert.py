@@ -11,6 +11,7 @@ from nlp_parsers.cli.console import say
 from nlp_parsers.cli.options import Encoding, Output
 
 if TYPE_CHECKING:
+    from nlp_parsers.treebank import HeadRules
     from nlp_parsers.treebank.reading import TreeReader
 
 TreeFiles = Annotated[
@@ -33,6 +34,12 @@ class Format(StrEnum):
     indented = "indented"
     jsonl = "jsonl"
     conllu = "conllu"
+
+
+def head_rules(path: str | None, encoding: str | None) -> "HeadRules | None":
+    from nlp_parsers.treebank import HeadRules
+
+    return HeadRules.load(path, encoding=encoding) if path else None
 
 
 @contextmanager
@@ -66,7 +73,7 @@ def command(
     """Convert trees between brackets, JSON Lines and CoNLL-U."""
     from nlp_parsers import treebank
 
-    rules = treebank.HeadRules.load(heads, encoding=encoding) if heads else None
+    rules = head_rules(heads, encoding)
     with reading_trees(files, encoding, skip_malformed) as reader:
         trees: Iterator = reader
         if normalize:  # a failed parse keeps its place, but a tree of mere markup goes

@@ -1,19 +1,13 @@
 """`nlp-parsers train pcfg` and `collins`: estimate a parser from a treebank."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from nlp_parsers.cli.convert import Heads, SkipMalformed, reading_trees
+from nlp_parsers.cli.convert import Heads, SkipMalformed, head_rules, reading_trees
 from nlp_parsers.cli.options import Encoding
 from nlp_parsers.cli.training import Language, Model, Treebanks, train_and_save
 from nlp_parsers.errors import InputError
-
-
-def _head_rules(path: str | None) -> Any:
-    from nlp_parsers.treebank import HeadRules
-
-    return None if path is None else HeadRules.load(path)
 
 
 def pcfg(
@@ -40,7 +34,9 @@ def pcfg(
         "splits": {"all": True, "none": False}.get(splits, splits.replace(",", " ").split()),
     }
     with reading_trees(files, encoding, skip_malformed) as trees:
-        train_and_save(PCFGParser, trees, output, heads=_head_rules(heads), language=language, **rewriting)
+        train_and_save(
+            PCFGParser, trees, output, heads=head_rules(heads, encoding), language=language, **rewriting
+        )
 
 
 def collins(
@@ -55,4 +51,4 @@ def collins(
     from nlp_parsers.models.collins import CollinsParser
 
     with reading_trees(files, encoding, skip_malformed) as trees:
-        train_and_save(CollinsParser, trees, output, heads=_head_rules(heads), language=language)
+        train_and_save(CollinsParser, trees, output, heads=head_rules(heads, encoding), language=language)
