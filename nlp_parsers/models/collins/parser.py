@@ -23,7 +23,7 @@ from nlp_parsers.models.pcfg.derivations import Derivations
 from nlp_parsers.models.pcfg.examples import ExampleReader, guess_language
 from nlp_parsers.models.pcfg.grammar import estimate
 from nlp_parsers.models.pcfg.parser import MARKOV, restore_search, search_contents
-from nlp_parsers.models.pcfg.search import PRUNING, Search
+from nlp_parsers.models.pcfg.search import Search
 from nlp_parsers.models.pcfg.splits import SPLITS
 from nlp_parsers.treebank.heads import HeadRules, collins_rules, lexicalize
 from nlp_parsers.treebank.nodes import tagged_words
@@ -94,7 +94,7 @@ class CollinsParser(TreebankParser):
         coarse = derivations = None
         if not self.prune:
             derivations = model.derivations(sentence, *model.every_role(len(tokens)), -math.inf)
-        elif coarse := search.pruned(sentence, PRUNING):
+        elif coarse := search.pruned(sentence):
             with suppress(LimitError):
                 derivations = model.derivations(sentence, *search.roles(coarse, _LEAST_POSTERIOR), _BEAM)
         if derivations:

@@ -16,7 +16,7 @@ from nlp_parsers.models.pcfg.coarse import CoarseGrammar
 from nlp_parsers.models.pcfg.examples import ExampleReader, guess_language
 from nlp_parsers.models.pcfg.grammar import Grammar, estimate
 from nlp_parsers.models.pcfg.lexicon import Lexicon
-from nlp_parsers.models.pcfg.search import PRUNING, Search
+from nlp_parsers.models.pcfg.search import Search
 from nlp_parsers.models.pcfg.splits import SPLITS
 from nlp_parsers.treebank.heads import HeadRules, collins_rules
 
@@ -66,7 +66,7 @@ class PCFGParser(TreebankParser):
 
     def _ranked(self, tokens: list[tuple[str, str | None]]) -> Iterator[ProbabilisticTree]:
         sentence = look_up(self._search.lexicon, tokens)
-        found = self._search.pruned(sentence, PRUNING) if self.prune else None
+        found = self._search.pruned(sentence) if self.prune else None
         return found.derivations.ranked() if found else self._search.exact(sentence)
 
     def terminals(self, tokens: Tokens) -> list[str]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from nltk.tree import ProbabilisticTree
@@ -17,9 +17,8 @@ from nlp_parsers.parsers.memory import MEMORY_LIMIT
 from nlp_parsers.parsers.viterbi_chart import ViterbiChart
 
 # The least coarse posterior of a class that is tried, and the least share of it for an item that is kept.
-Pruning: TypeAlias = tuple[float, float]
-PRUNING = (1e-4, 1e-4)
-_SECOND_ATTEMPT = (1e-6, 1e-9)
+# The second pair is for a sentence to which the first leaves no parse.
+_ATTEMPTS = (1e-4, 1e-4), (1e-6, 1e-9)
 # The chart reserves room for every item, but touches a small part of it, and sentences are of bounded length.
 _ADDRESS_SPACE = 4 * MEMORY_LIMIT
 
@@ -43,11 +42,11 @@ class Search:
             raise ValueError("the grammar, the coarse grammar and the lexicon do not match")
         self._symbols = symbol_table(grammar.node_labels, len(grammar.names))
 
-    def pruned(self, sentence: Sentence, pruning: Pruning) -> Pruned | None:
+    def pruned(self, sentence: Sentence) -> Pruned | None:
         """The derivations that coarse-to-fine pruning leaves, if there are any."""
         scales = 1 / self.lexicon.frequencies[sentence.terminals]
         root = int(self.grammar.label_of[self.grammar.root])
-        for threshold, beam in pruning, _SECOND_ATTEMPT:
+        for threshold, beam in _ATTEMPTS:
             posteriors = self.coarse.posteriors(sentence.by_tag * scales[:, None], root, threshold)
             if posteriors is None:
                 break
