@@ -43,7 +43,7 @@ def test_size_limit():
 def test_accuracy_on_dev(english, data_dir):
     score = evaluate(english, read_trees(data_dir / "masc/dev.mrg"))
     assert score.f1 == pytest.approx(english.info["dev_f1"], abs=0.003)
-    assert score.f1 > 0.865  # 8-bit arithmetic differs a little between processors
+    assert score.f1 > 0.87
 
 
 def test_given_tags_are_kept(english):
