@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, fields
 from nlp_parsers.errors import InputError
 
 LOSSES = ("cross-entropy", "margin")
+OPTIMIZERS = ("adamw", "muon")
 _POSITIVE = (
     "epochs", "minutes", "layers", "hidden", "learning_rate", "batch_words", "extra_share", "adapter_layers",
     "text_ratio",
@@ -33,14 +34,16 @@ class Settings:
     adapter_layers: int = 8
     text_ratio: float = 4.0
     gold_finish: float = 0.0
+    optimizer: str = OPTIMIZERS[0]
 
     def __post_init__(self) -> None:
         if self.encoder_learning_rate is None:
             object.__setattr__(self, "encoder_learning_rate", 8e-4 if self.adapter_rank else 1e-4)
         if self.adapter_rank and not self.encoder:
             raise InputError("adapters need a pretrained encoder to adapt")
-        if self.loss not in LOSSES:
-            raise InputError(f"the loss must be {' or '.join(LOSSES)}, not {self.loss!r}")
+        for name, choices in (("loss", LOSSES), ("optimizer", OPTIMIZERS)):
+            if (value := getattr(self, name)) not in choices:
+                raise InputError(f"the {name} must be {' or '.join(choices)}, not {value!r}")
         for name in _POSITIVE:
             value = getattr(self, name)
             if value is not None and not value > 0:
@@ -55,12 +58,10 @@ class Settings:
     def identity(self) -> str:
         """What makes a run this run: all but the budget, which may change when it is resumed.
 
-        Options from `adapter_rank` on count only if they are set, so that earlier checkpoints still match.
+        Later options count only if they are set, so that earlier checkpoints still match.
         """
         names = [field.name for field in fields(self)]
-        later = names[names.index("adapter_rank") :]
-        unset = (
-            [] if self.encoder else [name for name in later if getattr(self, name) == getattr(Settings, name)]
-        )
+        later = names[names.index("optimizer" if self.encoder else "adapter_rank") :]
+        unset = [name for name in later if getattr(self, name) == getattr(Settings, name)]
         values = asdict(self) | {"epochs": None, "minutes": None}
         return f"Settings({', '.join(f'{name}={values[name]!r}' for name in names if name not in unset)})"

@@ -20,6 +20,7 @@ from nlp_parsers.models.span.settings import Settings  # noqa: E402
 from nlp_parsers.models.span.training.export import export, export_exactly  # noqa: E402
 from nlp_parsers.models.span.training.learner import Learner  # noqa: E402
 from nlp_parsers.models.span.training.network import Network  # noqa: E402
+from nlp_parsers.models.span.training.optimizer import Optimizer  # noqa: E402
 from nlp_parsers.models.span.training.pretrained import load_encoder  # noqa: E402
 from nlp_parsers.models.span.vocabulary import Vocabulary  # noqa: E402
 
@@ -38,14 +39,36 @@ def torch_scores(network, inputs):
         return network({name: torch.from_numpy(array) for name, array in inputs.items()})
 
 
-@pytest.mark.parametrize("loss", ["cross-entropy", "margin"])
-def test_learns_a_language_and_saves_it(loss, tmp_path):
-    parser = SpanParser.train(TRAIN, dev=DEV, loss=loss, epochs=8, **SMALL)
+@pytest.mark.parametrize("options", [{}, {"loss": "margin"}, {"optimizer": "muon"}], ids=str)
+def test_learns_a_language_and_saves_it(options, tmp_path):
+    parser = SpanParser.train(TRAIN, dev=DEV, epochs=8, **options, **SMALL)
     parser.save(tmp_path / "model")
     trees = [next(parses) for parses in load_model(tmp_path / "model").parse_sents(SENTENCES)]
     assert trees == [parser.parse_one(sentence) for sentence in SENTENCES]
     assert parseval(DEV, trees).f1 > 0.95
     assert parser.info["dev_f1"] == pytest.approx(parseval(DEV, trees).f1, abs=0.02)
+
+
+@pytest.mark.parametrize("bfloat16", [False, True])
+def test_muon_takes_the_steps_of_torchs_own(bfloat16):
+    torch.manual_seed(0)
+    settings = Settings(hidden=16, layers=1, optimizer="muon", learning_rate=0.02)
+    network = Network(VOCABULARY, settings)
+    left, letters = network.left.weight, network.word_vectors.convolution.weight
+    gates = network.layers[0].lstm.weight_hh_l0
+    start = [part.detach().clone() for part in (left, letters, *gates.chunk(4))]
+    copies = [part.clone().requires_grad_() for part in start]
+    ours = Optimizer(network, settings, bfloat16)
+    theirs = torch.optim.Muon(copies, 0.05, 0.1, 0.9, adjust_lr_fn="match_rms_adamw")
+    for _ in range(3):
+        for weight in (left, letters, gates):
+            weight.grad = torch.randn_like(weight)
+        for copy, gradient in zip(copies, (left.grad, letters.grad, *gates.grad.chunk(4)), strict=True):
+            copy.grad = gradient.clone()
+        ours.step(1.0)
+        theirs.step()
+    for before, found, expected in zip(start, (left, letters, *gates.chunk(4)), copies, strict=True):
+        assert (found - expected).norm() < 0.05 * (expected - before).norm()
 
 
 # In 8 bits a state of three layers moves in steps of 3/127.
@@ -61,8 +84,9 @@ def test_the_exported_network_scores_like_the_torch_one(compact, tolerance):
             np.testing.assert_allclose(found, expected, atol=tolerance)
 
 
-def test_a_stopped_run_resumes_to_the_same_model(tmp_path, monkeypatch, caplog):
-    options = SMALL | {"epochs": 2, "dropout": 0.2, "recurrent_dropout": 0.2}
+@pytest.mark.parametrize("optimizer", ["adamw", "muon"])
+def test_a_stopped_run_resumes_to_the_same_model(optimizer, tmp_path, monkeypatch, caplog):
+    options = SMALL | {"epochs": 2, "dropout": 0.2, "recurrent_dropout": 0.2, "optimizer": optimizer}
     unbroken = SpanParser.train(TRAIN, dev=DEV, **options)
     learn, steps = Learner.learn, []
 
@@ -118,6 +142,8 @@ def test_bad_requests(monkeypatch, tmp_path):
         SpanParser.train([])
     with pytest.raises(InputError, match="cross-entropy or margin"):
         SpanParser.train(TRAIN, loss="hinge")
+    with pytest.raises(InputError, match="adamw or muon, not 'sgd'"):
+        SpanParser.train(TRAIN, optimizer="sgd")
     with pytest.raises(InputError, match="cannot be written"):
         SpanParser.train(TRAIN, checkpoint=tmp_path / "no" / "folder", **SMALL)
     monkeypatch.setitem(sys.modules, "torch", None)

@@ -1,7 +1,7 @@
 """Multiply by frozen weights in 8 bits, forward and backward.
 
-On a processor without bfloat16 that is twice as fast as float32, and nearly all the time of training
-adapters goes into these products. Each row of the input is rounded on a scale of its own.
+That is faster than bfloat16 and twice as fast as float32, and most of the time of training adapters
+goes into these products. Each row of the input is rounded on a scale of its own.
 """
 
 from functools import cached_property
@@ -42,7 +42,7 @@ class _Matrix:
         self._session = open_session(Graph.product((weights / smoothing[:, None]).numpy()), pooled=False)
 
     def apply(self, rows: Tensor) -> Tensor:
-        rounded, steps = _round_rows(rows.detach().contiguous().numpy(), self._smoothing)
+        rounded, steps = _round_rows(rows.detach().float().contiguous().numpy(), self._smoothing)
         return torch.from_numpy(self._session.run(None, {"bytes": rounded})[0]).mul_(torch.from_numpy(steps))
 
 

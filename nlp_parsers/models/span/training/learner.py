@@ -19,11 +19,10 @@ from nlp_parsers.models.span.training.adapters import adapted_layers, input_rang
 from nlp_parsers.models.span.training.examples import Example
 from nlp_parsers.models.span.training.frozen import FrozenProduct
 from nlp_parsers.models.span.training.network import Network
+from nlp_parsers.models.span.training.optimizer import Optimizer
 from nlp_parsers.models.span.vocabulary import RESERVED, Vocabulary
 from nlp_parsers.treebank.nodes import function_of
 
-_WEIGHT_DECAY = 0.1
-_EMBEDDING_SPEEDUP = 3  # a row of an embedding table is seldom in the batch
 _FUNCTION_WEIGHT = 0.5
 
 
@@ -59,7 +58,7 @@ class Learner:
         self._tags = {tag: number for number, tag in enumerate(vocabulary.tags)}
         self._functions = {function: number for number, function in enumerate(vocabulary.functions)}
         self._teachers_labels = np.zeros(0, np.int64)
-        self._optimizer = self._make_optimizer()
+        self._optimizer = Optimizer(self.network, settings, self._bfloat16)
 
     def _copy(self, network: Network) -> Network:
         """A copy that shares the frozen weights."""
@@ -70,36 +69,18 @@ class Learner:
         return {name: value for name, value in network.state_dict().items() if name in self._trained}
 
     def speed_up_frozen_layers(self, sentences: Sequence[Sequence[str]]) -> None:
-        """Narrow the frozen weights, to bfloat16 or else to 8 bits, with scales that suit these sentences."""
+        """Narrow the frozen weights: on a CPU to 8 bits, with scales that suit these sentences."""
         layers, means = adapted_layers(self.network), adapted_layers(self.average)
-        if self._bfloat16:
-            for layer in layers.values():
-                layer.weight = nn.Parameter(layer.weight.bfloat16(), requires_grad=False)
-        elif layers and self.device.type == "cpu":
+        if layers and self.device.type == "cpu":
             inputs = encode(sentences, self.vocabulary, self.subwords)
             for name, ranges in input_ranges(self.average, lambda: self.score(inputs)).items():
                 layer = layers[name]
                 layer.product = means[name].product = FrozenProduct(
                     layer.weight, layer.bias, smoothing(ranges)
                 )
-
-    def _make_optimizer(self) -> torch.optim.Optimizer:
-        rate = self.settings.learning_rate
-        peaks = {
-            "pretrained.": self.settings.encoder_learning_rate or 0.0,
-            "word_vectors.forms.": rate * _EMBEDDING_SPEEDUP,
-            "word_vectors.affixes.": rate * _EMBEDDING_SPEEDUP,
-        }
-        groups: dict[float, list[torch.Tensor]] = {}
-        for name, weight in self.network.named_parameters():
-            peak = next((peak for prefix, peak in peaks.items() if name.startswith(prefix)), rate)
-            groups.setdefault(peak, []).append(weight)
-        return torch.optim.AdamW(
-            [{"params": weights, "peak": peak} for peak, weights in groups.items()],
-            betas=(0.9, 0.98),
-            weight_decay=_WEIGHT_DECAY,
-            fused=True,
-        )
+        elif self._bfloat16:
+            for layer in layers.values():
+                layer.weight = nn.Parameter(layer.weight.bfloat16(), requires_grad=False)
 
     def hide_rare_words(self, sentences: Sequence[Bracketing]) -> None:
         """Set word dropout from the training data: the rarer a word, the more often it is hidden."""
@@ -116,9 +97,7 @@ class Learner:
         """Take these vectors for the vocabulary's forms. They do not decay, or rare words would lose them."""
         for network in (self.network, self.average):
             network.word_vectors.forms.weight.data[RESERVED:, : vectors.shape[1]] = torch.from_numpy(vectors)
-        for group in self._optimizer.param_groups:
-            if any(weight is self.network.word_vectors.forms.weight for weight in group["params"]):
-                group["weight_decay"] = 0.0
+        self._optimizer.stop_decay(self.network.word_vectors.forms.weight)
 
     def _tensors(self, inputs: Mapping[str, np.ndarray]) -> dict[str, torch.Tensor]:
         return {name: torch.from_numpy(array).to(self.device) for name, array in inputs.items()}
@@ -180,10 +159,7 @@ class Learner:
             loss.backward()
             total += loss.item()
         torch.nn.utils.clip_grad_norm_(self._trained.values(), 1.0)
-        for group in self._optimizer.param_groups:
-            group["lr"] = group["peak"] * pace
-        self._optimizer.step()
-        self._optimizer.zero_grad()
+        self._optimizer.step(pace)
         with torch.no_grad():
             for mean, weight in zip(self.average.parameters(), self.network.parameters(), strict=True):
                 if weight.requires_grad:
@@ -213,8 +189,7 @@ class Learner:
         tensors = {f"network/{name}": value for name, value in self._weights(self.network).items()}
         tensors |= {f"average/{name}": value for name, value in self._weights(self.average).items()}
         tensors |= {f"kept/{name}": value for name, value in self._kept.items()}
-        for index, slots in self._optimizer.state_dict()["state"].items():
-            tensors |= {f"optimizer/{index}/{slot}": value for slot, value in slots.items()}
+        tensors |= {f"optimizer/{name}": value for name, value in self._optimizer.state().items()}
         return {name: tensor.cpu().numpy() for name, tensor in tensors.items()}
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
@@ -226,8 +201,4 @@ class Learner:
         self.network.load_state_dict(part("network/"), strict=False)
         self.average.load_state_dict(part("average/"), strict=False)
         self._kept = part("kept/")
-        slots: dict[int, dict[str, torch.Tensor]] = {}
-        for name, value in part("optimizer/").items():
-            index, slot = name.split("/")
-            slots.setdefault(int(index), {})[slot] = value
-        self._optimizer.load_state_dict(self._optimizer.state_dict() | {"state": slots})
+        self._optimizer.restore(part("optimizer/"))
