@@ -140,7 +140,7 @@ class Run:
         return loss
 
     def _check_dev(self) -> str:
-        """Score the averaged weights on dev, and keep them if they are the best so far."""
+        """Score the averaged weights on dev, and keep them if F1 and tagging together are the best so far."""
         learner, progress, dev = self.learner, self.progress, self.examples.dev
         if not dev:
             learner.keep_average()
@@ -148,7 +148,7 @@ class Run:
         parses = analyze([gold.words for gold in dev], learner.score, learner.vocabulary, learner.subwords)
         ignored = () if learner.vocabulary.flat else PUNCTUATION
         score = parseval((gold.tree() for gold in dev), (parse.tree for parse in parses), punctuation=ignored)
-        if progress.dev_f1 is None or score.f1 >= progress.dev_f1:
+        if score.f1 + score.tagging_accuracy >= (progress.dev_f1 or 0) + (progress.dev_tagging or 0):
             progress.dev_f1, progress.dev_tagging = score.f1, score.tagging_accuracy
             learner.keep_average()
         return f"dev F1 {100 * score.f1:.2f}, tags {100 * score.tagging_accuracy:.2f}"
