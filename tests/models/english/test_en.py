@@ -49,7 +49,7 @@ def test_accuracy_on_dev(english, data_dir, tmp_path):
     write_splits(tmp_path / "masc", tmp_path)
     score = evaluate(english, read_trees(tmp_path / "dev.mrg"))
     assert score.f1 == pytest.approx(english.info["dev_f1"], abs=0.003)
-    assert score.f1 > 0.89
+    assert score.f1 > 0.9
 
 
 @pytest.mark.parametrize(
