@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from nlp_parsers import formats
 from nlp_parsers.cli.console import say
 from nlp_parsers.cli.options import Encoding, Output
 
@@ -29,11 +30,7 @@ Heads = Annotated[
 ]
 
 
-class Format(StrEnum):
-    brackets = "brackets"
-    indented = "indented"
-    jsonl = "jsonl"
-    conllu = "conllu"
+Format = StrEnum("Format", formats.WRITTEN_FROM_TREES)  # type: ignore[misc]
 
 
 def head_rules(path: str | None, encoding: str | None) -> "HeadRules | None":

@@ -4,13 +4,14 @@ from dataclasses import asdict, dataclass, replace
 from enum import StrEnum
 from typing import Annotated, Any
 
+from nlp_parsers import formats
 from nlp_parsers.cli.grammar_options import NOTATIONS, open_grammar
 from nlp_parsers.cli.options import FunctionTags, option, refuse
 from nlp_parsers.cli.streaming import Run, Source, describe_file
 from nlp_parsers.collector import MANY, collector_paused
 from nlp_parsers.errors import InputError
 
-Format = StrEnum("Format", "brackets indented text jsonl conllu svg latex html dot")
+Format = StrEnum("Format", formats.WRITTEN)  # type: ignore[misc]
 
 _PARSER, _RESULTS, _LENIENT = "The parser", "More from a grammar", "Imperfect input, with a grammar"
 _ALGORITHMS = (
@@ -122,12 +123,12 @@ def command(
     with collector_paused(MANY):
         from nlp_parsers.corpus import answers
         from nlp_parsers.corpus.job import Job
-        from nlp_parsers.corpus.writers import conllu, trees, words
-        from nlp_parsers.display import trace_lines, writers
+        from nlp_parsers.corpus.writers import trees, words
+        from nlp_parsers.display import trace_lines
         from nlp_parsers.text import splitting
 
     form = run.format(chosen, Format)
-    kind = (trees.WRITERS | writers.WRITERS | {"conllu": conllu.Conllu})[form]
+    kind = formats.load(formats.FORMATS[form].writer)
     given = asdict(extras) | {"best": best, "tagged": source.tagged}
     wanted = frozenset(name for name, value in asdict(extras).items() if value)
     for name in sorted(wanted & _CLASHES.keys()):

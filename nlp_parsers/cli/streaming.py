@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from nlp_parsers import __version__
+from nlp_parsers import __version__, formats
 from nlp_parsers.cli.console import progress, say
 from nlp_parsers.cli.options import INPUT, MANY, Encoding, Jobs, Output, Scheduler, option, refuse
 from nlp_parsers.corpus.journal import Journal, Stream
@@ -25,18 +25,15 @@ from nlp_parsers.storage import guard
 from nlp_parsers.storage.files import write_text
 from nlp_parsers.text.documents import Record
 from nlp_parsers.text.formats.columns import Options
-from nlp_parsers.text.formats.reading import FORMATS, ending_of, read_records
+from nlp_parsers.text.formats.reading import read_records
 from nlp_parsers.text.splitting import LanguageSplitter, Splitter
 from nlp_parsers.text.tokens import tokenize
 
 if TYPE_CHECKING:
     from nlp_parsers.corpus.job import Job, Outcome, Writer
 
-InputFormat = StrEnum("InputFormat", list(FORMATS))  # type: ignore[misc]
+InputFormat = StrEnum("InputFormat", formats.READ)  # type: ignore[misc]
 
-_ENDINGS = {"json": "jsonl", "ndjson": "jsonl", "htm": "html", "tex": "latex", "gv": "dot"}
-_ENDINGS |= {name: name for name in ("jsonl", "conll", "conllu", "csv", "svg", "html", "dot")}
-_NOT_WRITTEN = ("tsv", "xlsx", "docx", "pdf", "png", "jpg", "xml")
 # How the outputs that have no heading of their own begin.
 _SIGNS = (
     rb'\{"version": 1, ("id": .*, )?"record": ',
@@ -65,7 +62,7 @@ class Source:
         InputFormat | None,
         option(
             metavar="NAME",
-            text=f"One of {', '.join(FORMATS)}. By default, by the file's ending.",
+            text=f"One of {', '.join(formats.READ)}. By default, by the file's ending.",
             group=INPUT,
         ),
     ] = None
@@ -142,10 +139,10 @@ class Run:
 
     def format(self, chosen: StrEnum | None, choices: type[StrEnum]) -> str:
         """The format that was chosen, or else the one that the output's ending shows, or else brackets."""
-        ending = ending_of(self.output)
-        if chosen or _ENDINGS.get(ending) in list(choices):
-            return str(chosen or _ENDINGS[ending])
-        if ending in _ENDINGS or ending in _NOT_WRITTEN:
+        if form := chosen or formats.by_ending(self.output, choices):
+            return str(form)
+        if formats.is_known_ending(self.output) and not formats.by_ending(self.output, ["brackets"]):
+            ending = formats.ending_of(self.output)
             say(f"There is no {ending} format here, so {self.output} gets brackets; see --format.")
         return "brackets"
 

@@ -69,6 +69,3 @@ class Dot(TreeWriter):
 
     def __call__(self, answer: Answer, sentence: Sentence) -> str:
         return "digraph {}\n" if answer.problem else forest_to_dot(self.parser.forest(answer.tokens)) + "\n"
-
-
-WRITERS = {"text": Text, "svg": Svg, "latex": Latex, "html": Html, "dot": Dot}

@@ -2,7 +2,8 @@
 
 from nlp_parsers.treebank.formats.brackets import format_tree
 from nlp_parsers.treebank.formats.json_lines import tree_from_json, tree_to_json
-from nlp_parsers.treebank.formats.reading import read_trees, write_trees
+from nlp_parsers.treebank.formats.reading import read_trees
+from nlp_parsers.treebank.formats.writing import write_trees
 from nlp_parsers.treebank.heads import HeadRules, head_child, head_word, lexicalize, to_dependencies
 from nlp_parsers.treebank.normalizing import normalize
 from nlp_parsers.treebank.patterns.pattern import TreeMatch, TreePattern

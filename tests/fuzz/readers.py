@@ -18,9 +18,10 @@ import atheris
 with atheris.instrument_imports(include=["nlp_parsers"], exclude=["nlp_parsers.jit"]):
     from nlp_parsers import chunking, grammar, treebank
     from nlp_parsers.errors import NLPParsersError
+    from nlp_parsers.formats import READ
     from nlp_parsers.models.loading import load_model
     from nlp_parsers.storage.files import bundled_grammars
-    from nlp_parsers.text.formats.reading import FORMATS, read_records
+    from nlp_parsers.text.formats.reading import read_records
 
 TREES = """( (S (NP-SBJ (DT The) (NN cup-LRB-s-RRB-)) (VP (VBD fell) (NP (-NONE- *-1))) (. .)))
 (TOP (S (NP We/PRP) (VP (VBD saw) (NP (DT a) (NN cup)))))
@@ -94,7 +95,7 @@ READERS = {
         lambda _: [CHUNKS.encode(), b"[NP The/DT cup/NN] [VP fell/VBD] ./.\n"],
     ),
     "records": (
-        lambda path: [list(read_records(str(path), form)) for form in FORMATS],
+        lambda path: [list(read_records(str(path), form)) for form in READ],
         lambda _: [json.dumps({"id": 1, "tokens": ["a", {"b": 1}], "tags": ["X"]}).encode(), b'"Text."\n'],
     ),
     "model": (read_model, model_seeds),

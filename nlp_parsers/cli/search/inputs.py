@@ -15,10 +15,10 @@ from nlp_parsers.cli.convert import reading_trees
 from nlp_parsers.cli.streaming import Source
 from nlp_parsers.corpus.searching import TreeRecord
 from nlp_parsers.errors import FileTypeError, InputError
+from nlp_parsers.formats import input_format
 from nlp_parsers.storage.decoding import decode_lines
 from nlp_parsers.storage.files import expand_paths, open_input, source_name
 from nlp_parsers.text.documents import Record
-from nlp_parsers.text.formats.reading import format_of
 from nlp_parsers.treebank import normalize
 from nlp_parsers.treebank.formats.detection import detect
 
@@ -47,7 +47,7 @@ def _opening(path: str, encoding: str | None) -> list[str]:
 def _kind(path: str, encoding: str | None, parse_words: bool) -> str:
     """One of "trees" and "text"; or "blank" or "comments", for a file that could be either."""
     try:
-        form = format_of(path, "text")
+        form = input_format(path, "text")
     except FileTypeError:
         form = "unread"
     if path != "-" and not os.path.isfile(path):  # a pipe can be read only once
@@ -98,7 +98,9 @@ class Inputs(Source):
             for path, kind in zip(paths, kinds, strict=True)
         ]
         if self.text_column or self.id_column:
-            self._files = [(path, trees and format_of(path, "text") == "text") for path, trees in self._files]
+            self._files = [
+                (path, trees and input_format(path, "text") == "text") for path, trees in self._files
+            ]
 
     @property
     def has_text(self) -> bool:

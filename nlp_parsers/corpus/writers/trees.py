@@ -70,6 +70,3 @@ class JsonLines(TreeWriter):
 def _logprob(tree: Tree | None) -> dict[str, float]:
     possible = isinstance(tree, ProbabilisticTree) and tree.logprob() > -1e200
     return {"logprob": tree.logprob()} if tree is not None and possible else {}
-
-
-WRITERS = {"brackets": Brackets, "indented": Indented, "jsonl": JsonLines}

@@ -1,4 +1,4 @@
-"""Stream trees from files in any of the formats of this folder, and write them."""
+"""Stream trees from files in any of the formats of this folder."""
 
 import os
 import re
@@ -10,15 +10,13 @@ from typing import Any, Self
 
 from nltk import Tree
 
-from nlp_parsers.errors import InputError, NLPParsersWarning, TreebankError
-from nlp_parsers.storage.files import StrPath, expand_paths, open_input, read_lines, source_name, write_text
+from nlp_parsers.errors import NLPParsersWarning, TreebankError
+from nlp_parsers.storage.files import StrPath, expand_paths, open_input, read_lines, source_name
 from nlp_parsers.treebank.formats import conllu, export, json_lines, sinica, xml_graphs
 from nlp_parsers.treebank.formats.bracket_files import stretches
-from nlp_parsers.treebank.formats.brackets import format_tree, parse_brackets
+from nlp_parsers.treebank.formats.brackets import parse_brackets
 from nlp_parsers.treebank.formats.detection import detect
-from nlp_parsers.treebank.heads import HeadRules
 
-FORMATS = ("brackets", "indented", "jsonl", "conllu")
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']((?!utf)[\w.-]+)""", re.IGNORECASE)
 
 
@@ -154,38 +152,3 @@ def read_trees(
     `TreebankError`; with `skip_malformed` its error goes into the reader's `skipped` list instead.
     """
     return TreeReader(expand_paths(path), partial(_lines, encoding=encoding), skip_malformed)
-
-
-def write_trees(
-    trees: Iterable[Tree | None],
-    path: StrPath | None,
-    *,
-    format: str | None = None,
-    rules: HeadRules | None = None,
-) -> int:
-    """Write trees to a file, or to standard output for None or "-", and return how many there were.
-
-    `format` is "brackets" (one tree a line), "indented", "jsonl" or "conllu", whose heads come from `rules`.
-    By default it goes by the file's ending. A further ".gz" compresses.
-    """
-    if format is None:
-        ending = os.fspath(path or "").lower().removesuffix(".gz").rpartition(".")[2]
-        format = {"jsonl": "jsonl", "json": "jsonl", "conllu": "conllu"}.get(ending, "brackets")
-    if format not in FORMATS:
-        raise InputError(f"there is no tree format {format!r}; choose from {', '.join(FORMATS)}")
-    count = 0
-    with write_text(path) as stream:
-        for count, tree in enumerate([trees] if isinstance(trees, Tree) else trees, 1):
-            if format == "jsonl":
-                text = json_lines.format_record(tree)
-            elif format == "conllu":
-                text = conllu.format_sentence(tree, count, rules)
-            else:
-                text = format_tree(tree, indent=True) + "\n" if format == "indented" else format_tree(tree)
-            try:
-                stream.write(text + "\n")
-            except UnicodeEncodeError:
-                raise TreebankError(
-                    f"tree {count} holds half of a surrogate pair, which is not text"
-                ) from None
-    return count

@@ -1,0 +1,58 @@
+"""Write trees to a file. The table in `formats.py` names the function for each format."""
+
+from collections.abc import Iterable
+
+from nltk import Tree
+
+from nlp_parsers import formats
+from nlp_parsers.errors import InputError, TreebankError
+from nlp_parsers.storage.files import StrPath, write_text
+from nlp_parsers.treebank.formats.brackets import format_tree
+from nlp_parsers.treebank.formats.conllu import format_sentence
+from nlp_parsers.treebank.formats.json_lines import format_record
+from nlp_parsers.treebank.heads import HeadRules
+
+
+def brackets(tree: Tree | None, number: int, rules: HeadRules | None) -> str:
+    return format_tree(tree)
+
+
+def indented(tree: Tree | None, number: int, rules: HeadRules | None) -> str:
+    return format_tree(tree, indent=True) + "\n"
+
+
+def jsonl(tree: Tree | None, number: int, rules: HeadRules | None) -> str:
+    return format_record(tree)
+
+
+def conllu(tree: Tree | None, number: int, rules: HeadRules | None) -> str:
+    return format_sentence(tree, number, rules)
+
+
+def write_trees(
+    trees: Iterable[Tree | None],
+    path: StrPath | None,
+    *,
+    format: str | None = None,
+    rules: HeadRules | None = None,
+) -> int:
+    """Write trees to a file, or to standard output for None or "-", and return how many there were.
+
+    `format` is "brackets" (one tree a line), "indented", "jsonl" or "conllu", whose heads come from `rules`.
+    By default it goes by the file's ending. A further ".gz" compresses.
+    """
+    choices = formats.WRITTEN_FROM_TREES
+    if format is None:
+        format = formats.by_ending(path, choices) or "brackets"
+    if format not in choices:
+        raise InputError(f"there is no tree format {format!r}; choose from {', '.join(choices)}")
+    text_of = formats.load(formats.FORMATS[format].tree_writer)
+    count = 0
+    with write_text(path) as stream:
+        for count, tree in enumerate([trees] if isinstance(trees, Tree) else trees, 1):
+            try:
+                stream.write(text_of(tree, count, rules) + "\n")
+            except UnicodeEncodeError:
+                cause = f"tree {count} holds half of a surrogate pair, which is not text"
+                raise TreebankError(cause) from None
+    return count
