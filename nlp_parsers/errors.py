@@ -59,6 +59,10 @@ class LimitError(InputError):
 class MissingExtraError(NLPParsersError, ImportError):
     """An optional dependency that is not installed."""
 
+    @classmethod
+    def of(cls, what: object, extra: str) -> "MissingExtraError":
+        return cls(f'{what} is not installed; in the nlp_parsers folder, run: pip install ".[{extra}]"')
+
 
 class NLPParsersWarning(UserWarning):
     """Something was guessed or done in a reduced way, and the user should know."""
@@ -69,6 +73,4 @@ def require(module: str, extra: str) -> ModuleType:
     try:
         return import_module(module)
     except ModuleNotFoundError as error:
-        raise MissingExtraError(
-            f'{error.name} is not installed; in the nlp_parsers folder, run: pip install ".[{extra}]"'
-        ) from None
+        raise MissingExtraError.of(error.name, extra) from None

@@ -21,6 +21,7 @@ from nlp_parsers.cli.console import progress, say
 from nlp_parsers.cli.options import INPUT, MANY, Encoding, Jobs, Output, Scheduler, option, refuse
 from nlp_parsers.corpus.journal import Journal, Stream
 from nlp_parsers.errors import InputError, NLPParsersError
+from nlp_parsers.languages import profile_of
 from nlp_parsers.storage import guard
 from nlp_parsers.storage.files import write_text
 from nlp_parsers.text.documents import Record
@@ -119,10 +120,9 @@ class Source:
     def splitter(self, model: Any = None) -> Splitter:
         if self.tokenized or self.tagged:
             return Splitter(self.tagged)
-        language = self.language or getattr(model, "language", None) or "en"
-        if language != "en":
-            tokenize("", language)  # an unknown language should fail once, not for each sentence
-        return LanguageSplitter(language=language)
+        splitter = LanguageSplitter(language=self.language or profile_of(model))
+        tokenize("", splitter.language)  # an unknown language should fail once, not for each sentence
+        return splitter
 
 
 @dataclass

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, TypeAlias
 from nltk import ParserI, Tree
 
 from nlp_parsers.errors import InputError, NLPParsersWarning
-from nlp_parsers.storage.modelfile import StoredModel
+from nlp_parsers.models.profiled import ProfiledModel
 from nlp_parsers.text.documents import Record, Sentence
 from nlp_parsers.text.splitting import LanguageSplitter
 
@@ -18,13 +18,11 @@ _PIECE_WORDS = 100  # few training sentences are longer
 _BREAKS = dict.fromkeys(".!?。", 3) | dict.fromkeys([";", ":", "--", "—"], 2) | dict.fromkeys(",，", 1)
 
 
-class TrainedParser(StoredModel, ParserI):
+class TrainedParser(ProfiledModel, ParserI):
     """A parser that gives every sentence a tree. `ALGORITHMS` are the names that `use` takes."""
 
     ALGORITHMS: ClassVar[tuple[str, ...]]
     OFFERS: ClassVar[frozenset[str]] = frozenset()
-
-    language: str | None
 
     def use(self, algorithm: str) -> None:
         raise NotImplementedError
@@ -50,9 +48,7 @@ class TrainedParser(StoredModel, ParserI):
     def _split(self, text: str, running: bool) -> list[Sentence]:
         if not isinstance(text, str):
             raise InputError(f"expected a string, not {type(text).__name__}; for a list of tokens, use parse")
-        return LanguageSplitter(language=self.language or "en").sentences(
-            Record("text", text, running=running)
-        )
+        return LanguageSplitter(language=self.profile).sentences(Record("text", text, running=running))
 
 
 def words_and_tags(tokens: Tokens) -> tuple[list[str], list[str | None]]:

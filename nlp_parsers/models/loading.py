@@ -7,10 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from nlp_parsers.errors import InputError, ModelFileError
+from nlp_parsers.languages import DEFAULT, profiles_folder
 from nlp_parsers.storage.files import StrPath
 from nlp_parsers.storage.modelfile import ModelFile
 
-BUNDLED = {name: Path(__file__).with_name("english") / f"{name}.model" for name in ("en", "en-roberta")}
+# The English models lie beside their recipe. Any other lies in its language's folder, named by its code.
+_BUNDLED_FILES = [*Path(__file__).parent.glob("*/*.model"), *profiles_folder().glob("*/*.model")]
+BUNDLED = {
+    path.stem: path
+    for path in sorted(_BUNDLED_FILES, key=lambda path: (not path.stem.startswith(DEFAULT), path.stem))
+}
 
 _CLASSES = {
     "span": ("models.span", "SpanParser"),
@@ -23,14 +29,14 @@ _CLASSES = {
 }
 
 
-def load_model(name_or_path: StrPath = "en", *, function_tags: bool = False) -> Any:
+def load_model(name_or_path: StrPath = DEFAULT, *, function_tags: bool = False) -> Any:
     """An English parser, "en" or "en-roberta", or the parser or chunker that `save` wrote to a file.
 
     With `function_tags`, phrases get labels such as NP-SBJ. "en-roberta" downloads its encoder, once.
     """
     path = BUNDLED.get(name_or_path, name_or_path) if isinstance(name_or_path, str) else name_or_path
     if not os.path.exists(path):
-        cause = f"there is no such model file; the bundled models are {' and '.join(BUNDLED)}"
+        cause = f"there is no such model file; the bundled models are {', '.join(BUNDLED)}"
         raise ModelFileError(cause, path)
     model = _build(ModelFile.read(path))
     return with_function_tags(model) if function_tags else model
@@ -45,7 +51,7 @@ def with_function_tags(model: Any) -> Any:
     return tagging
 
 
-def english_model(name: str = "en") -> Any:
+def english_model(name: str = DEFAULT) -> Any:
     """One copy of a bundled parser, for all that share it, such as chunkers that were given no tags."""
     return _shared(name)
 

@@ -10,6 +10,7 @@ from spacy.tokens import Doc
 from nlp_parsers.chunking.from_trees import chunk_spans
 from nlp_parsers.chunking.spans import chunks_to_spans, tokens_of
 from nlp_parsers.errors import InputError
+from nlp_parsers.languages import Profile, profile_of
 from nlp_parsers.models.loading import with_function_tags
 from nlp_parsers.models.span import SpanChunker
 from nlp_parsers.models.span.bracketing import bare, to_tree
@@ -76,8 +77,11 @@ class ConstituencyParser(Component):
             return _span_model_results(self._worker, sentences)
         if isinstance(self._worker, _GrammarParses):
             ready = sentences if self._match == "words" else self._with_tags(sentences)
-            return [_result(self._worker.best(tokens), tokens) for tokens in ready]
-        return [_result(_treebank_parse(self._worker, tokens), tokens) for tokens in sentences]
+            return [_result(self._worker.best(tokens), tokens, profile_of(self._worker)) for tokens in ready]
+        return [
+            _result(_treebank_parse(self._worker, tokens), tokens, profile_of(self._worker))
+            for tokens in sentences
+        ]
 
     def _annotate(self, doc: Doc, prediction: Prediction) -> None:
         super()._annotate(doc, prediction)
@@ -125,7 +129,10 @@ class PhraseChunker(Component):
         if hasattr(self._worker, "analyze"):
             return _span_model_results(self._worker, sentences)
         if not isinstance(self._worker, ChunkParserI):
-            return [_result(_treebank_parse(self._worker, tokens), tokens) for tokens in sentences]
+            return [
+                _result(_treebank_parse(self._worker, tokens), tokens, profile_of(self._worker))
+                for tokens in sentences
+            ]
         ready = sentences if isinstance(self._worker, SpanChunker) else self._with_tags(sentences)
         trees = self._worker.parse_sents(ready)
         return [Result([token[1] for token in tokens_of(tree)], chunks_to_spans(tree)) for tree in trees]
@@ -137,7 +144,9 @@ def _span_model_results(model: Any, sentences: list[Tagged]) -> Iterable[Result]
     ]
     for analysis in model.analyze(given):
         tree = to_tree(analysis.words, analysis.tags, [(*span[:2], bare(span[2])) for span in analysis.spans])
-        yield Result(analysis.tags, chunk_spans(tree), Parse(TOP, analysis.tags, analysis.spans))
+        yield Result(
+            analysis.tags, chunk_spans(tree, model.profile), Parse(TOP, analysis.tags, analysis.spans)
+        )
 
 
 def _treebank_parse(parser: Any, tokens: Tagged) -> Parse | None:
@@ -148,12 +157,14 @@ def _treebank_parse(parser: Any, tokens: Tagged) -> Parse | None:
     return None if tree is None else Parse.from_tree(tree)
 
 
-def _result(parse: Parse | None, tokens: Tagged) -> Result:
+def _result(parse: Parse | None, tokens: Tagged, profile: Profile) -> Result:
     if parse is None:
         return Result([tag for _, tag in tokens])
     tree = Constituents(parse, [word for word, _ in tokens]).sentence_tree()
     return Result(
-        [tag or found for (_, tag), found in zip(tokens, parse.tags, strict=True)], chunk_spans(tree), parse
+        [tag or found for (_, tag), found in zip(tokens, parse.tags, strict=True)],
+        chunk_spans(tree, profile),
+        parse,
     )
 
 

@@ -136,9 +136,13 @@ class StoredModel(Portable):
     def _from_contents(cls, contents: Contents, version: int) -> Self:
         raise NotImplementedError
 
+    def _stored(self) -> Contents:
+        """The contents, with what a family of models adds to those of each."""
+        return self._contents()
+
     def to_bytes(self) -> bytes:
         """The bytes that `save` writes."""
-        return ModelFile(self.KIND, self.FORMAT_VERSION, self._contents()).to_bytes()
+        return ModelFile(self.KIND, self.FORMAT_VERSION, self._stored()).to_bytes()
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Self:
@@ -146,7 +150,7 @@ class StoredModel(Portable):
         return cls._from_file(ModelFile.from_bytes(data))
 
     def _arguments(self) -> dict[str, Any]:
-        return {"data": ModelFile(self.KIND, self.FORMAT_VERSION, self._contents()).to_bytes(compress=False)}
+        return {"data": ModelFile(self.KIND, self.FORMAT_VERSION, self._stored()).to_bytes(compress=False)}
 
     def save(self, path: StrPath) -> None:
         """Write the model to one file, which `load_model` opens."""

@@ -9,6 +9,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from nlp_parsers.languages import DEFAULT, Language, load_profile
 from nlp_parsers.text import lexicon
 from nlp_parsers.text.lines import line_starts
 
@@ -66,7 +67,9 @@ class _Place(NamedTuple):
     after: str
 
 
-def sentence_starts(text: str, offsets: Sequence[tuple[int, int]], language: str | None = "en") -> list[int]:
+def sentence_starts(
+    text: str, offsets: Sequence[tuple[int, int]], language: Language | None = DEFAULT
+) -> list[int]:
     """The numbers of the tokens that begin sentences, given each token's start and end in the text.
 
     >>> text = '"Stop!" she said. We did.'
@@ -77,7 +80,8 @@ def sentence_starts(text: str, offsets: Sequence[tuple[int, int]], language: str
     # The ends of tokens such as "z.B.", in which the tokenizer has kept a stop.
     kept = {end for start, end in offsets if text[end - 1] == "." and text[start:end].strip(".")}
     found = {0} if starts else set()
-    for position in _boundaries(text, None if language == "en" else kept):
+    is_english = load_profile(language).text_rules == "english"
+    for position in _boundaries(text, None if is_english else kept):
         token = bisect_left(starts, position)
         if 0 < token < len(starts) and offsets[token - 1][1] <= position:
             found.add(token)

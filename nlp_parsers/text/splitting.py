@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
 from nlp_parsers.errors import InputError
+from nlp_parsers.languages import DEFAULT, Language, load_profile
 from nlp_parsers.text.documents import Record, Sentence
 from nlp_parsers.text.sentences import sentence_starts
 from nlp_parsers.text.tokens import token_offsets, word_at
@@ -31,7 +32,7 @@ class Splitter:
     """Splits on white space; a subclass knows more. With `tagged`, each token is `word/TAG`."""
 
     tagged: bool = False
-    language: str | None = None
+    language: Language | None = None
 
     def sentences(self, record: Record) -> list[Sentence]:
         """At least one sentence, which has no tokens if the record has none."""
@@ -78,7 +79,10 @@ class LanguageSplitter(Splitter):
     (['We', 'chose', 'plan', 'B', '.'], 'It worked.', [(17, 19), (20, 26), (26, 27)])
     """
 
-    language: str = "en"
+    language: Language = DEFAULT
+
+    def __post_init__(self) -> None:
+        self.language = self._profile = load_profile(self.language)
 
     def _tokens(self, text: str) -> Iterator[_Token]:
         return (
@@ -87,9 +91,8 @@ class LanguageSplitter(Splitter):
 
     def _finish(self, tokens: list[_Token]) -> list[_Token]:
         word, start, end = tokens[-1]
-        if (
-            self.language == "en" and len(tokens) > 1 and re.fullmatch(r"[A-Za-z]\.", word)
-        ):  # no initial after all
+        looks_like_initial = self._profile.text_rules == "english" and re.fullmatch(r"[A-Za-z]\.", word)
+        if looks_like_initial and len(tokens) > 1:  # but it ends the sentence, so the stop is its own token
             return [*tokens[:-1], _Token(word[0], start, end - 1), _Token(".", end - 1, end)]
         return tokens
 

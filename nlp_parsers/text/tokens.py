@@ -7,7 +7,8 @@ from itertools import pairwise
 from typing import Any
 
 from nlp_parsers.collector import MANY, collector_paused
-from nlp_parsers.errors import InputError
+from nlp_parsers.errors import InputError, MissingExtraError
+from nlp_parsers.languages import DEFAULT, Language, Profile, load_profile
 from nlp_parsers.text import lexicon
 from nlp_parsers.text.documents import Offsets
 from nlp_parsers.text.sentences import is_abbreviation
@@ -23,17 +24,21 @@ _LONGEST = 500  # characters; spaCy takes quadratic time over a longer run of pu
 
 
 @cache
-def _tokenizer(language: str) -> Any:
+def _tokenizer(profile: Profile) -> Any:
     with collector_paused(MANY):
         import spacy
 
-        if language == "en":
+        if profile.text_rules == "english":
             return _english_tokenizer()
     try:
-        return spacy.blank(language).tokenizer
+        return spacy.blank(profile.tokenizer).tokenizer
     except ImportError as error:
+        if profile.extra:
+            raise MissingExtraError.of(f"the tokenizer for {profile.name}", profile.extra) from None
         reason = str(error).partition("\n")[0]
-        raise InputError(f"no tokenizer for {language!r}; try xx, or tokenized input ({reason})") from None
+        raise InputError(
+            f"no tokenizer for {profile.tokenizer!r}; try xx, or tokenized input ({reason})"
+        ) from None
 
 
 def _english_tokenizer() -> Any:
@@ -54,8 +59,8 @@ def _english_tokenizer() -> Any:
     )
 
 
-def _by_spacy(text: str, language: str, shift: int = 0) -> Offsets:
-    tokenizer = _tokenizer(language)
+def _by_spacy(text: str, profile: Profile, shift: int = 0) -> Offsets:
+    tokenizer = _tokenizer(profile)
     if len(tokenizer.vocab) > 200_000:  # spaCy remembers every string it has seen
         _tokenizer.cache_clear()
     tokens = (token for token in tokenizer(text) if not token.is_space)
@@ -68,7 +73,7 @@ def _english(chunk: str) -> Offsets:
     cuts = [0, *(note.start() for note in _NOTE.finditer(chunk) if "://" not in chunk), len(chunk)]
     tokens: Offsets = []
     for first, last in pairwise(cuts):
-        for start, end in _by_spacy(chunk[first:last], "en", first):
+        for start, end in _by_spacy(chunk[first:last], load_profile(DEFAULT), first):
             if chunk[start:end] == "." and tokens and is_abbreviation(chunk[slice(*tokens[-1])]):
                 start = tokens.pop()[0]
             tokens.append((start, end))
@@ -93,10 +98,11 @@ def _is_numbered(chunk: str, after: str) -> bool:
     return chunk[:-1].lstrip("([").lower() in lexicon.BEFORE_NUMBERS and after.lstrip()[:1].isdigit()
 
 
-def token_offsets(text: str, language: str = "en") -> Offsets:
+def token_offsets(text: str, language: Language = DEFAULT) -> Offsets:
     """The start and end of each token. An English word that a hyphen breaks across two lines is one token."""
-    if language != "en":
-        return _by_spacy(text, language)
+    profile = load_profile(language)
+    if profile.text_rules != "english":
+        return _with_abbreviations(text, _by_spacy(text, profile), profile.words("abbreviations"))
     offsets: Offsets = []
     broken = (
         {match.end(2) for match in _BROKEN.finditer(text) if _is_one_word(*match.groups())}
@@ -115,6 +121,17 @@ def token_offsets(text: str, language: str = "en") -> Offsets:
     return offsets
 
 
+def _with_abbreviations(text: str, offsets: Offsets, abbreviations: frozenset[str]) -> Offsets:
+    """Give each listed abbreviation its stop, which then ends no sentence."""
+    joined: Offsets = []
+    for start, end in offsets:
+        follows_word = text[start:end] == "." and joined and joined[-1][1] == start
+        if follows_word and text[slice(*joined[-1])].lower() in abbreviations:
+            start = joined.pop()[0]
+        joined.append((start, end))
+    return joined
+
+
 def _is_one_word(first: str, hyphen: str, second: str) -> bool:
     words = lexicon.english().words
     if hyphen != "-" or (first + second).lower() in words:
@@ -128,7 +145,7 @@ def word_at(text: str, start: int, end: int) -> str:
     return re.sub(r"[-\xad]\s+", "", word) if "\n" in word else word
 
 
-def tokenize(text: str, language: str = "en") -> list[str]:
+def tokenize(text: str, language: Language = DEFAULT) -> list[str]:
     """The words of a text.
 
     >>> tokenize("See Okoro et al. (Fig. 3) on the user id.[4]")

@@ -2,17 +2,17 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple, Self
 
 from nltk import Tree
 
 from nlp_parsers.errors import GrammarError, TreebankError
 from nlp_parsers.grammar.symbols import label_name
-from nlp_parsers.storage.files import StrPath, bundled_grammars, read_text
+from nlp_parsers.languages import DEFAULT, NEUTRAL, Language, Profile, load_profile
+from nlp_parsers.storage.files import StrPath, read_text
 from nlp_parsers.storage.pickling import Portable
 from nlp_parsers.treebank.nodes import (
-    PUNCTUATION,
     category,
     fold,
     has_words,
@@ -23,12 +23,12 @@ from nlp_parsers.treebank.normalizing import normalize
 
 _SEARCHES = ("left", "right", "left-any", "right-any", "last")
 _OTHER = "*"
-_MARKS = PUNCTUATION | {"-LRB-", "-RRB-", "HYPH"}
+_BRACKETS_AND_HYPHEN = {"-LRB-", "-RRB-", "HYPH"}
 
 
 @dataclass
 class HeadRules(Portable):
-    """A head table. `HeadRules.load(path)` reads your own; grammars/collins.heads describes the format.
+    """A head table. `HeadRules.load(path)` reads your own; en/collins.heads describes the format.
 
     >>> HeadRules.from_string("NP right NN").find("NP", ["DT", "NN", "PP"])
     1
@@ -101,7 +101,15 @@ class HeadRules(Portable):
 
 @cache
 def collins_rules() -> HeadRules:
-    return HeadRules.load(bundled_grammars() / "collins.heads")
+    return head_rules_of(load_profile(DEFAULT))
+
+
+@lru_cache(maxsize=32)
+def head_rules_of(profile: Profile) -> HeadRules:
+    """A profile's head rules; neutral ones if it has none."""
+    if (text := profile.file("heads")) is None:
+        return head_rules_of(load_profile(NEUTRAL))
+    return HeadRules.from_string(text, source=profile.source("heads"))
 
 
 def _label(child: Any) -> str:
@@ -178,10 +186,13 @@ class Dependency(NamedTuple):
     relation: str
 
 
-def to_dependencies(tree: Tree, *, rules: HeadRules | None = None) -> list[Dependency]:
+def to_dependencies(
+    tree: Tree, *, rules: HeadRules | None = None, language: Language = DEFAULT
+) -> list[Dependency]:
     """Each word with the word that it depends on. Traces and markup are left out.
 
     The relation is `root`, `punct`, or `dep`: a head table says which word governs, but not how.
+    The `language`'s profile gives the punctuation tags, and the head rules unless `rules` does.
 
     >>> to_dependencies(Tree.fromstring("(S (NP (PRP We)) (VP (VBD left)))"))[0]
     Dependency(id=1, word='We', tag='PRP', head=2, relation='dep')
@@ -189,7 +200,9 @@ def to_dependencies(tree: Tree, *, rules: HeadRules | None = None) -> list[Depen
     tree = normalize(tree)
     words = tagged_words(tree)
     governors = [0] * len(words)
-    table = rules or collins_rules()
+    profile = load_profile(language)
+    table = rules or head_rules_of(profile)
+    marks = profile.punctuation | _BRACKETS_AND_HYPHEN
     position = 0
     stack: list[tuple[Tree, Iterator[Any], list[int]]] = [(tree, iter(tree), [])] if words else []
     while stack:
@@ -208,6 +221,6 @@ def to_dependencies(tree: Tree, *, rules: HeadRules | None = None) -> list[Depen
             if stack:
                 stack[-1][2].append(head)
     return [
-        Dependency(number, word, tag, head, "root" if not head else "punct" if tag in _MARKS else "dep")
+        Dependency(number, word, tag, head, "root" if not head else "punct" if tag in marks else "dep")
         for number, ((word, tag), head) in enumerate(zip(words, governors, strict=True), 1)
     ]

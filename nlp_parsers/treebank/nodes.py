@@ -8,13 +8,12 @@ from typing import Any
 from nltk import Tree
 
 from nlp_parsers.errors import TreebankError
+from nlp_parsers.languages import NEUTRAL, load_profile
 
 TOP = "TOP"
 TRACE = "-NONE-"
 WRAPPERS = frozenset({"", TOP, "ROOT", "VROOT", "S1"})
-# EVALB's five Penn tags, and what other treebanks call the same thing.
-PUNCTUATION = frozenset({",", ":", ".", "``", "''", '"', "PU", "PUN", "PUNC", "PUNCT", "PONCT", "$,", "$."})
-PUNCTUATION |= {"$(", "$[", "punct"}
+PUNCTUATION = load_profile(NEUTRAL).punctuation
 PENN_TAG = re.compile(
     r"NNP?S?|VB[DGNPZ]?|JJ[RS]?|RB[RS]?|(PRP|WP)\$?|[PW]?DT|CC|CD|EX|FW|IN|LS|MD|POS|RP|SYM|TO|UH|WRB"
     r"|ADD|AFX|GW|HYPH|NFP|XX|[#$,.:]|``|''|-[A-Z]+-"

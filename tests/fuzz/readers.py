@@ -32,7 +32,7 @@ TAGGED = [("The", "DT"), ("cup", "NN"), ("fell", "VBD"), (".", ".")]
 
 
 def bundled(*patterns):
-    return [path.read_bytes() for pattern in patterns for path in sorted(bundled_grammars().glob(pattern))]
+    return [path.read_bytes() for pattern in patterns for path in sorted(bundled_grammars().rglob(pattern))]
 
 
 def read_grammar(path):

@@ -1,5 +1,6 @@
 import pytest
 
+from nlp_parsers.languages import load_profile
 from nlp_parsers.text.documents import Record
 from nlp_parsers.text.formats.reading import read_records
 from nlp_parsers.text.splitting import LexiconSplitter
@@ -38,4 +39,4 @@ def test_the_english_tokenizer_is_spacys():
     from nlp_parsers.text.tokens import _tokenizer
 
     text = "Dr. O'Neil can't (e.g., gonna) pay $4.50/km :-) at https://example.org/a-b, well-known--or 5pm..."
-    assert [t.text for t in _tokenizer("en")(text)] == [t.text for t in spacy.blank("en")(text)]
+    assert [t.text for t in _tokenizer(load_profile("en"))(text)] == [t.text for t in spacy.blank("en")(text)]

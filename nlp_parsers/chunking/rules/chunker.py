@@ -183,7 +183,7 @@ def rules_from_string(text: str, source: str | None = None) -> RuleChunker | Cas
 
 
 def _bundled() -> dict[str, Path]:
-    return dict(sorted((path.stem, path) for path in bundled_grammars().glob(f"*{SUFFIX}")))
+    return dict(sorted((path.stem, path) for path in bundled_grammars().rglob(f"*{SUFFIX}")))
 
 
 def _as_text(rules: str | Iterable[str]) -> str:

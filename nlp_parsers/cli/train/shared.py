@@ -12,7 +12,7 @@ Treebanks = Annotated[list[str], typer.Argument(help="Treebank files, folders or
 Model = Annotated[str, typer.Option("--output", "-o", metavar="MODEL", help="The model file to write.")]
 Seed = Annotated[int, typer.Option(min=0, help="Fixes all random choices.")]
 Language = Annotated[
-    str | None, typer.Option(metavar="CODE", help="The language, such as id; it chooses the tokenizer.")
+    str | None, typer.Option(metavar="CODE", help="The language, such as id, or the folder of a profile.")
 ]
 
 

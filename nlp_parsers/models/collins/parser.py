@@ -13,6 +13,7 @@ from nltk import Tree
 from nltk.tree import ProbabilisticTree
 
 from nlp_parsers.errors import LimitError
+from nlp_parsers.languages import Language
 from nlp_parsers.models.base import Tokens
 from nlp_parsers.models.collins.distributions import BACK_OFF, Counts
 from nlp_parsers.models.collins.events import Inventory
@@ -20,13 +21,13 @@ from nlp_parsers.models.collins.model import Model
 from nlp_parsers.models.pcfg.arrays import restore, store
 from nlp_parsers.models.pcfg.base import Sentence, TreebankParser, look_up, mark_repeats
 from nlp_parsers.models.pcfg.derivations import Derivations
-from nlp_parsers.models.pcfg.examples import ExampleReader, guess_language
+from nlp_parsers.models.pcfg.examples import ExampleReader, read_examples
 from nlp_parsers.models.pcfg.grammar import estimate
 from nlp_parsers.models.pcfg.parser import MARKOV, restore_search, search_contents
 from nlp_parsers.models.pcfg.search import Search
 from nlp_parsers.models.pcfg.splits import SPLITS
 from nlp_parsers.storage.modelfile import Contents
-from nlp_parsers.treebank.heads import HeadRules, collins_rules, lexicalize
+from nlp_parsers.treebank.heads import HeadRules, lexicalize
 from nlp_parsers.treebank.nodes import tagged_words
 from nlp_parsers.treebank.normalizing import normalize
 
@@ -55,10 +56,9 @@ class CollinsParser(TreebankParser):
         self.language = language
 
     @classmethod
-    def train(cls, trees: Any, *, heads: HeadRules | None = None, language: str | None = None) -> Self:
-        """Estimate the model from trees, a path or a corpus reader. `heads` replaces Collins's table."""
-        heads = heads or collins_rules()
-        examples = ExampleReader(heads).read_all(trees)
+    def train(cls, trees: Any, *, heads: HeadRules | None = None, language: Language | None = None) -> Self:
+        """Estimate the model from trees, a path or a corpus reader. `heads` replaces the profile's table."""
+        examples, heads, language = read_examples(trees, heads, language)
         search = Search(*estimate(examples, True, MARKOV, SPLITS))
         lexicon = search.lexicon
         inventory = Inventory.collect(examples, search.grammar.labels, lexicon, heads)
@@ -69,7 +69,7 @@ class CollinsParser(TreebankParser):
         events, counts = np.array(list(seen), np.int32).T, np.array(list(seen.values()), np.int32)
         order = np.lexsort(events[::-1])  # sorted, they pack into a smaller file
         model = Model(inventory, Counts(events[:, order], counts[order], BACK_OFF), lexicon)
-        return cls(search, model, heads, language or guess_language(examples))
+        return cls(search, model, heads, None).set_language(language)
 
     def parse_lexicalized(self, tokens: Tokens) -> Tree:
         """The most probable tree, with the head word and tag in each label."""

@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from nltk.tree import ProbabilisticTree
@@ -13,6 +13,9 @@ from nlp_parsers.forest.ranking import first_trees
 from nlp_parsers.models.base import Tokens, TrainedParser, cut, words_and_tags
 from nlp_parsers.models.pcfg.lexicon import Lexicon
 from nlp_parsers.treebank.nodes import TOP, plain_word, subtrees
+
+if TYPE_CHECKING:
+    from nlp_parsers.models.pcfg.search import Search
 
 _BRACKET_TAGS = {"(": "-LRB-", ")": "-RRB-"}
 
@@ -61,6 +64,11 @@ class TreebankParser(TrainedParser):
 
     ALGORITHMS = ("pruned", "exact")
     prune = True
+    _search: "Search"
+
+    def _labels(self) -> tuple[list[str], list[str]]:
+        tags = self._search.lexicon.tags
+        return tags, [label for label in self._search.grammar.labels if label not in tags]
 
     def use(self, algorithm: str) -> None:
         self.prune = algorithm == "pruned"

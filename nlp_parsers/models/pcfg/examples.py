@@ -1,14 +1,15 @@
 """Treebank trees as the estimators read them: normalised, with heads, and listed children first."""
 
-from collections.abc import Iterable
+import warnings
 from functools import lru_cache
 from typing import Any, TypeAlias
 
 from nltk import Tree
 
-from nlp_parsers.errors import TreebankError
+from nlp_parsers.errors import NLPParsersWarning, TreebankError
 from nlp_parsers.evaluation.pairing import Side
-from nlp_parsers.treebank.heads import HeadRules
+from nlp_parsers.languages import DEFAULT, NEUTRAL, Language, load_profile, profile_for
+from nlp_parsers.treebank.heads import HeadRules, head_rules_of
 from nlp_parsers.treebank.nodes import fold, plain_word
 from nlp_parsers.treebank.normalizing import normalize
 
@@ -73,9 +74,31 @@ class ExampleReader:
         return examples
 
 
-def guess_language(examples: Iterable[Example]) -> str | None:
-    """The code for English if "the" is ever a determiner."""
-    found = any(
-        node.word == "the" and node.label in ("DT", "DET", "Det") for nodes in examples for node in nodes
-    )
-    return "en" if found else None
+def read_examples(
+    trees: Any, heads: HeadRules | None, language: Language | None
+) -> tuple[list[Example], HeadRules, Language | None]:
+    """The examples, the head rules that they were read with, and their language, which may be a guess.
+
+    Unless `heads` are given, they are those of the profile that fits the language and the trees' labels.
+    """
+    profile = load_profile(language or DEFAULT)
+    rules = heads or head_rules_of(profile)
+    examples = ExampleReader(rules).read_all(trees)
+    if not profile.is_bundled:
+        return examples, rules, profile
+    nodes = [node for example in examples for node in example]
+    if language is None and any(node.word == "the" and node.label in ("DT", "DET", "Det") for node in nodes):
+        language = DEFAULT
+    tags = {node.label for node in nodes if not node.children}
+    phrases = {node.label for node in nodes if node.children}
+    fitting = profile_for(profile.code if language else None, tags, phrases)
+    if heads is None and fitting.file("heads") == load_profile(NEUTRAL).file("heads"):
+        message = "no head rules are known for these labels, so each phrase's first child is its head"
+        warnings.warn(f"{message}; --heads or heads= gives others", NLPParsersWarning, stacklevel=3)
+    if heads is None and head_rules_of(fitting) != rules:
+        rules = head_rules_of(fitting)
+        find = lru_cache(maxsize=1 << 16)(rules.find)
+        for node in nodes:
+            if node.children:
+                node.head = find(node.label, tuple([child.label for child in node.children]))
+    return examples, rules, language

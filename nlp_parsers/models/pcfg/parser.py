@@ -9,17 +9,18 @@ from nltk.tree import ProbabilisticTree
 
 from nlp_parsers.errors import InputError
 from nlp_parsers.grammar.build import build_grammar
+from nlp_parsers.languages import Language
 from nlp_parsers.models.base import Tokens
 from nlp_parsers.models.pcfg.arrays import restore, store
 from nlp_parsers.models.pcfg.base import TreebankParser, look_up, mark_repeats
 from nlp_parsers.models.pcfg.coarse.grammar import CoarseGrammar
-from nlp_parsers.models.pcfg.examples import ExampleReader, guess_language
+from nlp_parsers.models.pcfg.examples import read_examples
 from nlp_parsers.models.pcfg.grammar import Grammar, estimate
 from nlp_parsers.models.pcfg.lexicon import Lexicon
 from nlp_parsers.models.pcfg.search import Search
 from nlp_parsers.models.pcfg.splits import SPLITS
 from nlp_parsers.storage.modelfile import Contents
-from nlp_parsers.treebank.heads import HeadRules, collins_rules
+from nlp_parsers.treebank.heads import HeadRules
 
 MARKOV = 2
 _MOST_REPEATS = 1_000  # derivations in a row that may give no new tree before the list ends
@@ -49,7 +50,7 @@ class PCFGParser(TreebankParser):
         markov: int | None = MARKOV,
         splits: bool | Iterable[str] = True,
         heads: HeadRules | None = None,
-        language: str | None = None,
+        language: Language | None = None,
     ) -> Self:
         """Estimate a grammar from trees, a path or a corpus reader.
 
@@ -63,8 +64,8 @@ class PCFGParser(TreebankParser):
             raise InputError(f"there is no split called {min(unknown)!r}; choose from {', '.join(SPLITS)}")
         if markov is not None and markov < 0:
             raise InputError("markov must be 0 or more, or None to remember every sister")
-        examples = ExampleReader(heads or collins_rules()).read_all(trees)
-        return cls(Search(*estimate(examples, parents, markov, chosen)), language or guess_language(examples))
+        examples, _, language = read_examples(trees, heads, language)
+        return cls(Search(*estimate(examples, parents, markov, chosen)), None).set_language(language)
 
     def _ranked(self, tokens: list[tuple[str, str | None]]) -> Iterator[ProbabilisticTree]:
         sentence = look_up(self._search.lexicon, tokens)

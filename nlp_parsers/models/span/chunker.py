@@ -11,16 +11,17 @@ from nlp_parsers.chunking.base import Chunker, Sentence
 from nlp_parsers.chunking.corpus import chunked_sentences
 from nlp_parsers.chunking.spans import chunks_to_spans, spans_to_chunks, tokens_of
 from nlp_parsers.errors import require
+from nlp_parsers.models.profiled import ProfiledModel
 from nlp_parsers.models.span.bracketing import to_tree
 from nlp_parsers.models.span.parser import SpanParser
 from nlp_parsers.models.span.settings import Settings
 from nlp_parsers.storage.files import StrPath
-from nlp_parsers.storage.modelfile import Contents, StoredModel
+from nlp_parsers.storage.modelfile import Contents
 
 _NO_TAG = "X"
 
 
-class SpanChunker(Chunker, StoredModel):
+class SpanChunker(Chunker, ProfiledModel):
     """A neural chunker, which needs only words and tags them itself. Get one from `load_model` or `train`."""
 
     KIND = "span-chunker"
@@ -53,7 +54,10 @@ class SpanChunker(Chunker, StoredModel):
         )
         return cls(
             train(SpanParser, Examples(next(read), next(read), next(read)), chosen, checkpoint, flat=True)
-        )
+        ).set_language(chosen.language)
+
+    def _labels(self) -> tuple[list[str], list[str]]:
+        return self._parser._labels()
 
     def parse(self, tokens: Sentence) -> Tree:
         """The chunk tree of words, or of `(word, tag)` pairs whose tags are kept but not used."""

@@ -104,7 +104,10 @@ class SpanParser(TrainedParser):
         if teacher:
             genres = [text] if isinstance(text, str | os.PathLike) else text
             examples.taught = label_text(teacher, genres, text_words, labels)
-        return train(cls, examples, chosen, checkpoint, teacher)
+        return train(cls, examples, chosen, checkpoint, teacher).set_language(chosen.language)
+
+    def _labels(self) -> tuple[list[str], list[str]]:
+        return self._vocabulary.tags, [label for chain in self._vocabulary.chains for label in chain]
 
     def use(self, algorithm: str) -> None:
         self.decoder = algorithm

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from nltk import Tree
 
 from nlp_parsers.errors import TreebankError
+from nlp_parsers.languages import DEFAULT, Language, load_profile
 from nlp_parsers.text.formats.conll import ROW, spell_rows
 from nlp_parsers.treebank.formats.brackets import format_tree, parse_brackets
 from nlp_parsers.treebank.heads import HeadRules, to_dependencies
@@ -21,25 +22,6 @@ from nlp_parsers.treebank.normalizing import normalize
 
 MAX_WORDS = 2_000
 _CONSTITUENCY = re.compile(r"#\s*constituency\s*=\s*(.*)")
-_UNIVERSAL = {
-    "ADJ": "JJ JJR JJS AFX",
-    "ADP": "IN RP",
-    "ADV": "RB RBR RBS WRB",
-    "AUX": "MD",
-    "CCONJ": "CC",
-    "DET": "DT PDT WDT",
-    "INTJ": "UH",
-    "NOUN": "NN NNS",
-    "NUM": "CD",
-    "PART": "POS TO",
-    "PRON": "EX PRP PRP$ WP WP$",
-    "PROPN": "NNP NNPS",
-    "PUNCT": ", . : `` '' -LRB- -RRB- HYPH NFP",
-    "SYM": "SYM $ #",
-    "VERB": "VB VBD VBG VBN VBP VBZ",
-    "X": "ADD FW GW LS XX",
-}
-_UPOS = {tag: universal for universal, tags in _UNIVERSAL.items() for tag in [universal, *tags.split()]}
 
 
 class Written(NamedTuple):
@@ -55,12 +37,17 @@ def _field(text: object) -> str:
 
 
 def format_sentence(
-    tree: Tree | None, number: int | str, rules: HeadRules | None = None, written: Sequence[Written] = ()
+    tree: Tree | None,
+    number: int | str,
+    rules: HeadRules | None = None,
+    written: Sequence[Written] = (),
+    language: Language = DEFAULT,
 ) -> str:
     """One sentence's lines. Words with no parse hang on the first, and a sentence with no words has "_"."""
     if tree is not None and rules is None and (lines := _own_lines(tree, number)):
         return "\n".join(lines) + "\n"
-    parsed = [token[1:] for token in to_dependencies(tree, rules=rules)] if tree else []
+    profile = load_profile(language)
+    parsed = [token[1:] for token in to_dependencies(tree, rules=rules, language=profile)] if tree else []
     count = sum(len(token.words) for token in written)
     if not written or (parsed and count != len(parsed)):
         written = [Written(word, [word]) for word, *_ in parsed] or [Written("_", [])]
@@ -82,7 +69,7 @@ def format_sentence(
         for word in words or [""]:
             _, tag, head, relation = next(unread) if words else ("", "PUNCT", None, "punct")
             row, tag = row + 1, "".join((tag or "").split()) or "_"
-            tags = _UPOS.get(tag, "X"), tag if words else "_"
+            tags = profile.universal.get(tag, "X"), tag if words else "_"
             spelling, spacing = (word, "_") if len(words) > 1 else (form, misc)
             arc = root if head is None else ids[head], relation
             lines.append("\t".join(map(str, (row, _field(spelling), "_", *tags, "_", *arc, "_", spacing))))

@@ -1,13 +1,13 @@
-"""Read files of patterns, such as that of the ready ones. grammars/english.patterns describes the format."""
+"""Read files of patterns, such as that of the ready ones. The English ones describe the format."""
 
 import difflib
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 from nlp_parsers.errors import InputError
-from nlp_parsers.storage.files import bundled_grammars, read_text
+from nlp_parsers.languages import Profile
 from nlp_parsers.treebank.patterns.conditions import Condition
 from nlp_parsers.treebank.patterns.syntax import Lookup, read_pattern
 
@@ -36,6 +36,7 @@ def lookup_in(entries: Mapping[str, Entry]) -> Lookup:
             holding = [known for known in public if name in known]
             close = sorted(holding, key=len) or difflib.get_close_matches(name, public, 1)
             hint = f"did you mean @{close[0]}?" if close else f"the names are {', '.join(public)}."
+            hint = hint if public else "no ready patterns are known for this treebank's labels."
             raise KeyError(f'there is no pattern named {name}; {hint} For a category, write @"{name}"')
         return None
 
@@ -91,7 +92,7 @@ def _paragraphs(lines: Iterable[str], source: str) -> Iterator[tuple[int, str, l
         yield current
 
 
-@cache
-def ready_entries() -> dict[str, Entry]:
-    path = bundled_grammars() / "english.patterns"
-    return read_entries(read_text(path), str(path), {})
+@lru_cache(maxsize=32)
+def ready_entries(profile: Profile) -> dict[str, Entry]:
+    text = profile.file("patterns")
+    return {} if text is None else read_entries(text, profile.source("patterns"), {})

@@ -8,9 +8,10 @@ from nltk import Tree
 
 from nlp_parsers import hooks
 from nlp_parsers.errors import InputError
+from nlp_parsers.languages import DEFAULT, Language, load_profile
 from nlp_parsers.storage.files import StrPath, read_text, source_name
 from nlp_parsers.storage.pickling import Portable
-from nlp_parsers.treebank.heads import HeadRules
+from nlp_parsers.treebank.heads import HeadRules, head_rules_of
 from nlp_parsers.treebank.patterns.conditions import Condition, Label, Name, walk
 from nlp_parsers.treebank.patterns.files import lookup_in, read_entries, ready_entries
 from nlp_parsers.treebank.patterns.index import Index
@@ -83,7 +84,8 @@ class TreePattern(Portable):
     `rules` find the heads. With `ignore_function_tags`, `NP` also matches `NP-SBJ`, while a label that names
     a function tag still sees it. With `tgrep`, the few patterns that Tregex and tgrep read differently are
     read as tgrep does. After `max_time` seconds on one tree, the search stops with a `LimitError`.
-    `definitions` is the text of a file of patterns, whose names the pattern may use.
+    `definitions` is the text of a file of patterns, whose names the pattern may use. The profile of the
+    `language` gives the ready patterns, and the head rules unless `rules` does.
     """
 
     _DERIVED = ("pattern", "name", "names", "rules", "uses_function_tags")
@@ -97,12 +99,14 @@ class TreePattern(Portable):
         tgrep: bool = False,
         max_time: float | None = 5.0,
         definitions: str = "",
+        language: Language = DEFAULT,
     ) -> None:
         if not isinstance(pattern, str):
             raise InputError(
                 f"a pattern is a string, but this is the {type(pattern).__name__} {pattern!r:.60}"
             )
-        entries = ready_entries() if "@" in pattern else {}
+        profile = load_profile(language)
+        entries = ready_entries(profile) if "@" in pattern else {}
         if definitions and "@" in pattern:
             entries = entries | read_entries(definitions, "the definitions", entries)
         self._condition: Condition = read_pattern(pattern, lookup_in(entries), tgrep=tgrep)
@@ -112,15 +116,18 @@ class TreePattern(Portable):
         self.name = entry.name if entry else pattern
         self.names = list(dict.fromkeys(part.name for part in parts if isinstance(part, Name)))
         self.uses_function_tags = any(isinstance(part, Label) and names_a_function(part) for part in parts)
-        self.rules, self._max_time, self._ignore_function_tags = rules, max_time, ignore_function_tags
+        self.rules = rules or head_rules_of(profile)
+        self._max_time = max_time
+        self._ignore_function_tags = ignore_function_tags
         compiler = Compiler(ignore_function_tags)
         self._candidates = compiler.candidates(self._condition)
         self._search, self._tests = compiler.search(self._condition), compiler.remaining(self._condition)
 
     @staticmethod
-    def ready() -> dict[str, str]:
+    def ready(language: Language = DEFAULT) -> dict[str, str]:
         """The name of each ready pattern, with what it finds."""
-        return {name: entry.description for name, entry in ready_entries().items() if name[0] != "_"}
+        entries = ready_entries(load_profile(language))
+        return {name: entry.description for name, entry in entries.items() if name[0] != "_"}
 
     @staticmethod
     def load(path: StrPath, *, encoding: str | None = None, **options: Any) -> dict[str, "TreePattern"]:
@@ -169,8 +176,9 @@ class TreePattern(Portable):
 
 
 def patterns_in(text: str, source: str, **options: Any) -> dict[str, TreePattern]:
+    ready = ready_entries(load_profile(options.get("language", DEFAULT)))
     return {
         name: TreePattern(f"@{name}" if entry.named else entry.text, definitions=text, **options)
-        for name, entry in read_entries(text, source, ready_entries()).items()
+        for name, entry in read_entries(text, source, ready).items()
         if not (entry.named and name[0] == "_")
     }

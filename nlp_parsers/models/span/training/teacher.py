@@ -82,7 +82,7 @@ def label_text(
 
 
 def _label(teacher: SpanParser, paragraphs: list[str]) -> Contents:
-    splitter = LanguageSplitter(language=teacher.language or "en")
+    splitter = LanguageSplitter(language=teacher.profile)
     split = (tuple(one.tokens) for text in paragraphs for one in splitter.sentences(Record("text", text)))
     sentences = [words for words in dict.fromkeys(split) if len(words) <= _LONGEST]
     trees, odds = [], []
