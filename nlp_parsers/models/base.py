@@ -6,7 +6,7 @@ from typing import Any, ClassVar, TypeAlias
 
 from nltk import ParserI, Tree
 
-from nlp_parsers.errors import InputError, NLPParsersWarning
+from nlp_parsers.errors import InputError, LimitError, NLPParsersWarning
 from nlp_parsers.models.profiled import ProfiledModel
 from nlp_parsers.text.documents import Record, Sentence
 from nlp_parsers.text.splitting import LanguageSplitter
@@ -69,15 +69,24 @@ def words_and_tags(tokens: Tokens) -> tuple[list[str], list[str | None]]:
     return [word for word, _ in pairs], [tag for _, tag in pairs]
 
 
-def cut(words: Sequence[str]) -> list[slice]:
-    """The sentence whole if it fits; otherwise pieces that end at the strongest punctuation in reach."""
+def cut(words: Sequence[str], unbroken: Iterable[tuple[int, int]] = ()) -> list[slice]:
+    """The sentence whole if it fits; otherwise pieces that end at the strongest punctuation in reach.
+
+    No piece ends inside one of the spans in `unbroken`.
+    """
     pieces, start = [], 0
     if len(words) > MAX_WORDS:
         message = f"a sentence of over {MAX_WORDS} words was parsed in pieces, joined under TOP"
         warnings.warn(message, NLPParsersWarning, stacklevel=3)
+        inside = {post for first, last in unbroken for post in range(first + 1, last)}
         while len(words) - start > _PIECE_WORDS:
-            reach = range(start + _PIECE_WORDS // 4, start + _PIECE_WORDS + 1)
+            free = [end for end in range(start + 1, start + MAX_WORDS + 1) if end not in inside]
+            if not free:
+                raise LimitError(f"a span to keep may have at most {MAX_WORDS} words")
+            reach = [end for end in free if _PIECE_WORDS // 4 <= end - start <= _PIECE_WORDS] or free[:1]
             end = max(reach, key=lambda end: (_BREAKS.get(words[end - 1], 0), end))
+            if end == len(words):
+                break
             pieces.append(slice(start, end))
             start = end
     return [*pieces, slice(start, None)]

@@ -13,7 +13,8 @@ from measure import cpu_seconds, folder
 import torch
 
 from nlp_parsers import load_model, read_trees
-from nlp_parsers.models.span.analysis import analyze
+from nlp_parsers.models.span.analysis import Analyzer
+from nlp_parsers.models.span.constraints import Request
 from nlp_parsers.models.span.settings import Settings
 from nlp_parsers.models.span.training.network import Network
 from nlp_parsers.models.span.training.pretrained import load_encoder
@@ -32,5 +33,7 @@ sentences = [tree.leaves() for tree in read_trees(folder("NLP_PARSERS_DATA") / "
 words = sum(map(len, sentences))
 parser.parse_one(["Warm", "up"])
 ours = cpu_seconds(lambda: parser.analyze(sentences))[0]
-theirs = cpu_seconds(lambda: analyze(sentences, in_torch, parser._vocabulary, parser._subwords))[0]
+theirs = cpu_seconds(
+    lambda: Analyzer(in_torch, parser._vocabulary, parser._subwords).analyze(list(map(Request, sentences)))
+)[0]
 print(f"8-bit {words / ours:,.0f} words/s; torch {words / theirs:,.0f} words/s; ratio {theirs / ours:.2f}")

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
+from functools import cached_property
 from itertools import islice
 from typing import Any, Self
 
@@ -11,12 +12,14 @@ from nltk import Tree
 from nlp_parsers.batching import batches
 from nlp_parsers.errors import InputError, require
 from nlp_parsers.forest.ranking import first_trees
-from nlp_parsers.models.base import Tokens, TrainedParser, cut, words_and_tags
+from nlp_parsers.models.base import MAX_WORDS, Tokens, TrainedParser, cut, words_and_tags
 from nlp_parsers.models.loading import load_model
-from nlp_parsers.models.span.analysis import Analysis, Constituent, add_function_tags, analyze, join
+from nlp_parsers.models.span.analysis import Analysis, Analyzer, join
 from nlp_parsers.models.span.borrowed import Borrowed
+from nlp_parsers.models.span.children import ChildModel
+from nlp_parsers.models.span.constraints import Keep, Request, make_request, spans_for_each
 from nlp_parsers.models.span.inputs import encode
-from nlp_parsers.models.span.kbest import ranked_trees
+from nlp_parsers.models.span.joint import Costs
 from nlp_parsers.models.span.runtime import Runtime
 from nlp_parsers.models.span.settings import Settings
 from nlp_parsers.models.span.subwords import Subwords
@@ -24,7 +27,7 @@ from nlp_parsers.models.span.vocabulary import Vocabulary
 from nlp_parsers.storage.files import StrPath
 from nlp_parsers.storage.modelfile import Contents
 
-DECODERS = ("cky", "greedy")
+DECODERS = ("joint", "cky", "greedy")
 _READ_AHEAD = 512  # sentences that parse_sents sorts by length at a time
 
 
@@ -32,16 +35,20 @@ class SpanParser(TrainedParser):
     """A neural parser that scores every span and finds the best tree. Get one from `load_model` or `train`.
 
     Tokens are words, or `(word, tag)` pairs whose tags are kept. Every sentence gets a tree under `TOP`.
-    Set `decoder` to "greedy" to label each span on its own instead of running CKY, and `function_tags` to
-    True for labels such as NP-SBJ.
+    `keep` lists spans of tokens that must be phrases, as `(start, end)` or `(start, end, label)`.
+
+    The `decoder` "joint" chooses tags and phrases together. "cky" chooses phrases without regard to tags,
+    and "greedy" labels each span on its own. Set `function_tags` to True for labels such as NP-SBJ.
     """
 
     KIND = "span"
-    FORMAT_VERSION = 2
+    FORMAT_VERSION = 3
     ALGORITHMS = DECODERS
     OFFERS = frozenset(["spans"])
 
+    # Pickles of the first release lack these.
     _functions: Runtime | None = None
+    _children: ChildModel | None = None
     function_tags = False
 
     def __init__(
@@ -52,14 +59,16 @@ class SpanParser(TrainedParser):
         info: dict[str, Any],
         borrowed: Borrowed | None = None,
         functions: bytes | None = None,
+        children: ChildModel | None = None,
     ) -> None:
         self._runtime = Runtime(graph, borrowed, threaded=subwords is not None)
         self._functions = Runtime(functions) if functions else None
         self._vocabulary = vocabulary
         self._subwords = subwords
+        self._children = children
         self.info = info
         self.language = info["settings"]["language"]
-        self.decoder = DECODERS[0]
+        self.decoder = "joint" if children else "cky"
 
     @classmethod
     def train(
@@ -107,7 +116,7 @@ class SpanParser(TrainedParser):
         return train(cls, examples, chosen, checkpoint, teacher).set_language(chosen.language)
 
     def _labels(self) -> tuple[list[str], list[str]]:
-        return self._vocabulary.tags, [label for chain in self._vocabulary.chains for label in chain]
+        return self._vocabulary.tags, self._vocabulary.labels
 
     def use(self, algorithm: str) -> None:
         self.decoder = algorithm
@@ -115,9 +124,9 @@ class SpanParser(TrainedParser):
     def grammar(self) -> None:
         """A span parser has no grammar."""
 
-    def parse(self, sent: Tokens) -> Iterator[Tree]:
-        """The best tree."""
-        return iter([self.analyze([sent])[0].tree])
+    def parse(self, sent: Tokens, *, keep: Keep = ()) -> Iterator[Tree]:
+        """The best tree, among those that have the spans in `keep`."""
+        return iter([self.analyze([sent], keep=[keep])[0].tree])
 
     def parse_sents(self, sents: Iterable[Tokens]) -> Iterator[Iterator[Tree]]:
         """`parse` of each sentence, in order. It reads ahead a bounded amount, and batches by length."""
@@ -126,43 +135,51 @@ class SpanParser(TrainedParser):
             while analyses:  # trees that we hold on to would slow the garbage collector
                 yield iter([analyses.pop().tree])
 
-    def analyze(self, sentences: Iterable[Tokens]) -> list[Analysis]:
-        """Each sentence's `tree`, `tags` and `spans`, the spans as `(start, end, labels, confidence)`."""
+    def analyze(self, sentences: Iterable[Tokens], *, keep: Sequence[Keep] | None = None) -> list[Analysis]:
+        """Each sentence's `tree`, `tags` and `spans`, the spans as `(start, end, labels, confidence)`.
+
+        `keep` has a list of spans for each sentence.
+        """
+        sentences = list(sentences)
+        kept = spans_for_each(keep, len(sentences))
+        parts = [_pieces(self._request(tokens, spans)) for tokens, spans in zip(sentences, kept, strict=True)]
+        parsed = iter(self._analyzer().analyze([piece for part in parts for piece in part]))
+        return [join(list(islice(parsed, len(part)))) for part in parts]
+
+    def kbest(self, tokens: Tokens, k: int, *, keep: Keep = ()) -> list[Tree]:
+        """The `k` best trees, best first, no two with the same phrases. A sentence in pieces gets one."""
+        pieces = _pieces(self._request(tokens, keep))
+        analyzer = self._analyzer()
+        if len(pieces) > 1 or not pieces[0].words:
+            ranked = iter([join(analyzer.analyze(pieces))])
+        else:
+            ranked = analyzer.ranked(pieces[0])
+        return first_trees((analysis.tree for analysis in ranked), k)
+
+    def _request(self, tokens: Tokens, keep: Keep) -> Request:
+        words, tags = words_and_tags(tokens)
+        return make_request(words, tags, keep, self._vocabulary) if keep else Request(words, tags)
+
+    @cached_property
+    def _costs(self) -> Costs:
+        if not self._children:
+            raise InputError("this model is from before the joint decoder; use cky, or train it again")
+        return self._children.costs(self._vocabulary)
+
+    def _analyzer(self) -> Analyzer:
+        """The network, with the decoder and the function tags as they are set now."""
         if self.decoder not in DECODERS:
-            raise InputError(f"the decoder must be {' or '.join(DECODERS)}, not {self.decoder!r}")
-        given = [words_and_tags(sentence) for sentence in sentences]
-        parts = [[words[piece] for piece in cut(words)] for words, _ in given]
-        flat = [piece for part in parts for piece in part]
-        network = self._runtime, self._vocabulary, self._subwords
-        parsed = iter(analyze(flat, *network, self.decoder, self._function_scorer()))
-        results = [join(list(islice(parsed, len(part)))) for part in parts]
-        for result, (_, tags) in zip(results, given, strict=True):
-            if any(tags):
-                result.tags = [tag or predicted for tag, predicted in zip(tags, result.tags, strict=True)]
-        return results
-
-    def kbest(self, tokens: Tokens, k: int) -> list[Tree]:
-        """The `k` best trees, best first, all with the same tags. A sentence parsed in pieces gets one."""
-        best = self.analyze([tokens])[0]
-        vocabulary, words = self._vocabulary, best.words
-        if best.pieces > 1 or not words:
-            return first_trees(iter([best.tree]), k)
-        scores, _, *states = self._runtime(encode([words], vocabulary, self._subwords))
-        ranked = [
-            Analysis(
-                words, best.tags, [Constituent(i, j, vocabulary.chains[label], 0) for i, j, label in spans]
-            )
-            for spans in first_trees(ranked_trees(scores, len(words), vocabulary.rooted), k)
-        ]
-        if functions := self._function_scorer():
-            for analysis in ranked:
-                add_function_tags([analysis], states[0], functions, vocabulary)
-        return [analysis.tree for analysis in ranked]
-
-    def _function_scorer(self) -> Runtime | None:
+            raise InputError(f"the decoder must be joint, cky or greedy, not {self.decoder!r}")
         if self.function_tags and not self._functions:
             raise InputError("this model has no function tags: it was trained on trees without them")
-        return self._functions if self.function_tags else None
+        return Analyzer(
+            self._runtime,
+            self._vocabulary,
+            self._subwords,
+            costs=self._costs if self.decoder == "joint" else None,
+            greedy=self.decoder == "greedy",
+            functions=self._functions if self.function_tags else None,
+        )
 
     def _contents(self) -> Contents:
         borrowed = self._runtime.borrowed
@@ -170,6 +187,7 @@ class SpanParser(TrainedParser):
             "vocabulary": self._vocabulary.to_json(),
             "subwords": self._subwords and asdict(self._subwords),
             "borrowed": borrowed and borrowed.to_json(),
+            "children": self._children and self._children.to_json(),
             "info": self.info,
             "decoder": self.decoder,
             "function_tags": self.function_tags,
@@ -181,13 +199,16 @@ class SpanParser(TrainedParser):
 
     @classmethod
     def _from_contents(cls, contents: Contents, version: int) -> Self:
-        meta, blobs = contents.meta, contents.blobs
+        meta = contents.meta
+        blobs = contents.blobs
         vocabulary = Vocabulary(**meta["vocabulary"])
         subwords = meta["subwords"] and Subwords(**meta["subwords"])
         borrowed = Borrowed(**meta["borrowed"], arrays=contents.arrays) if meta.get("borrowed") else None
-        graphs = blobs["network.onnx"], blobs.get("functions.onnx")
-        parser = cls(graphs[0], vocabulary, subwords, meta["info"], borrowed, graphs[1])
-        parser.decoder, parser.function_tags = meta["decoder"], meta.get("function_tags", False)
+        children = ChildModel.from_json(meta["children"]) if meta.get("children") else None
+        functions = blobs.get("functions.onnx")
+        parser = cls(blobs["network.onnx"], vocabulary, subwords, meta["info"], borrowed, functions, children)
+        parser.decoder = meta["decoder"]
+        parser.function_tags = meta.get("function_tags", False)
         if borrowed:
             for module in ("tokenizers", "huggingface_hub", "safetensors"):
                 require(module, "roberta")
@@ -195,3 +216,10 @@ class SpanParser(TrainedParser):
         if (spans.shape, tags.shape) != ((1, len(vocabulary.chains)), (1, len(vocabulary.tags))):
             raise ValueError("the network does not match the labels")
         return parser
+
+
+def _pieces(request: Request) -> list[Request]:
+    """The sentence whole, unless it is too long."""
+    if len(request.words) <= MAX_WORDS:
+        return [request]
+    return [request.part(piece) for piece in cut(request.words, [span[:2] for span in request.keep])]

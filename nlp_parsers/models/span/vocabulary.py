@@ -81,9 +81,14 @@ class Vocabulary:
         self._characters = _numbered(self.characters)
 
     @cached_property
+    def labels(self) -> list[str]:
+        """The labels of phrases, in order."""
+        return sorted({label for chain in self.chains for label in chain})
+
+    @cached_property
     def symbols(self) -> dict[str, int]:
         """A number for each tag and each label."""
-        return _numbered(sorted({*self.tags, *(label for chain in self.chains for label in chain)}))
+        return _numbered(sorted({*self.tags, *self.labels}))
 
     @classmethod
     def collect(

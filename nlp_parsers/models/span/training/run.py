@@ -16,7 +16,9 @@ import torch
 
 from nlp_parsers.errors import InputError, TreebankError
 from nlp_parsers.evaluation import parseval
-from nlp_parsers.models.span.analysis import analyze
+from nlp_parsers.models.span.analysis import Analyzer
+from nlp_parsers.models.span.children import ChildModel
+from nlp_parsers.models.span.constraints import Request
 from nlp_parsers.models.span.inputs import encode
 from nlp_parsers.models.span.parser import SpanParser
 from nlp_parsers.models.span.runtime import open_session
@@ -80,6 +82,7 @@ class Run:
         pretrained, subwords = load_encoder(settings.encoder) if settings.encoder else (None, None)
         gold, text = examples.main + examples.extra, [example.sentence for example in examples.taught]
         self.learner = Learner(Vocabulary.collect(gold, text, flat), settings, pretrained, subwords)
+        self.children = None if flat else ChildModel.learn(gold)
         self.learner.hide_rare_words(gold + text)
         self.learner.speed_up_frozen_layers([sentence.words[:50] for sentence in examples.sample(40)])
         if teacher:
@@ -145,7 +148,9 @@ class Run:
         if not dev:
             learner.keep_average()
             return "finished"
-        parses = analyze([gold.words for gold in dev], learner.score, learner.vocabulary, learner.subwords)
+        costs = self.children.costs(learner.vocabulary) if self.children else None
+        analyzer = Analyzer(learner.score, learner.vocabulary, learner.subwords, costs)
+        parses = analyzer.analyze([Request(gold.words) for gold in dev])
         ignored = () if learner.vocabulary.flat else PUNCTUATION
         score = parseval((gold.tree() for gold in dev), (parse.tree for parse in parses), punctuation=ignored)
         if score.f1 + score.tagging_accuracy >= (progress.dev_f1 or 0) + (progress.dev_tagging or 0):
@@ -184,7 +189,8 @@ class Run:
             expected = network({name: torch.from_numpy(array) for name, array in checked.items()})[0].numpy()
         try:
             graph, borrowed = export(network, traced, encoder)
-            parser = kind(graph, vocabulary, subwords, self._info(), borrowed, export_functions(network))
+            functions = export_functions(network)
+            parser = kind(graph, vocabulary, subwords, self._info(), borrowed, functions, self.children)
             # Not through the cache, which a trial would litter.
             weights = borrowed.prepare().arrays if borrowed else None
             difference = np.abs(open_session(graph, weights).run(None, checked)[0] - expected).mean()

@@ -13,9 +13,9 @@ from pathlib import Path
 import numpy as np
 
 from nlp_parsers.errors import InputError, ModelFileError
-from nlp_parsers.models.span.analysis import analyze_batches
+from nlp_parsers.models.span.analysis import probabilities
 from nlp_parsers.models.span.bracketing import Bracketing, Chain
-from nlp_parsers.models.span.inputs import span_count
+from nlp_parsers.models.span.constraints import Request
 from nlp_parsers.models.span.parser import SpanParser
 from nlp_parsers.models.span.training.examples import ODDS, Example
 from nlp_parsers.storage.files import StrPath, expand_paths, read_lines, write_binary
@@ -86,10 +86,10 @@ def _label(teacher: SpanParser, paragraphs: list[str]) -> Contents:
     split = (tuple(one.tokens) for text in paragraphs for one in splitter.sentences(Record("text", text)))
     sentences = [words for words in dict.fromkeys(split) if len(words) <= _LONGEST]
     trees, odds = [], []
-    parts = teacher._runtime, teacher._vocabulary, teacher._subwords
-    for _, analyses, (scores, *_) in analyze_batches(sentences, *parts, functions=teacher._functions):
-        ends = np.cumsum([span_count(len(analysis.words)) for analysis in analyses])
-        for analysis, own in zip(analyses, np.split(scores, ends[:-1]), strict=True):
+    analyzer = teacher._analyzer()
+    analyzer.functions = teacher._functions
+    for _, batch in analyzer.batches([Request(words) for words in sentences]):
+        for analysis, (_, own, _) in zip(analyzer.decode(batch), batch.by_sentence(), strict=True):
             odds.append(_odds(own))
             trees.append(
                 [analysis.words, analysis.tags, [span[:3] for span in analysis.spans], len(odds[-1])]
@@ -99,11 +99,10 @@ def _label(teacher: SpanParser, paragraphs: list[str]) -> Contents:
 
 
 def _odds(scores: np.ndarray) -> np.ndarray:
-    probabilities = np.exp(scores - scores.max(1, keepdims=True))
-    probabilities /= probabilities.sum(1, keepdims=True)
-    probabilities[:, 0] = 0
-    places = np.nonzero(probabilities > _LEAST_PROBABILITY)
-    return np.rec.fromarrays([*places, probabilities[places]], dtype=ODDS).view(np.ndarray)
+    table = probabilities(scores)
+    table[:, 0] = 0
+    places = np.nonzero(table > _LEAST_PROBABILITY)
+    return np.rec.fromarrays([*places, table[places]], dtype=ODDS).view(np.ndarray)
 
 
 def _examples(contents: Contents) -> Iterator[Example]:
