@@ -32,7 +32,7 @@ _TABLE = [
     Format("lines", reader=_TEXT + "plain:lines"),
     Format("csv", "csv", _TEXT + "tables:read_csv", has_columns=True),
     Format("tsv", "tsv tab", _TEXT + "tables:read_tsv", has_columns=True),
-    Format("xlsx", "xlsx xlsm", _TEXT + "office:read_xlsx", has_columns=True),
+    Format("xlsx", "xlsx xlsm", _TEXT + "excel:read_xlsx", has_columns=True),
     Format("json", "json", _TEXT + "json_records:read_json", has_columns=True),
     Format(
         "jsonl",
@@ -42,9 +42,11 @@ _TABLE = [
         _TREES + "jsonl",
         has_columns=True,
     ),
-    Format("markdown", "md markdown mdown", _TEXT + "markup:read_markdown"),
-    Format("html", "html htm xhtml", _TEXT + "markup:read_html", "display.writers:Html"),
-    Format("docx", "docx", _TEXT + "office:read_docx"),
+    Format("markdown", "md markdown mdown", _TEXT + "markdown:read_markdown"),
+    Format("notebook", "ipynb", _TEXT + "markdown:read_notebook"),
+    Format("subtitles", "srt vtt", _TEXT + "subtitles:read_subtitles"),
+    Format("html", "html htm xhtml", _TEXT + "html:read_html", "display.writers:Html"),
+    Format("docx", "docx", _TEXT + "word:read_docx"),
     Format("conll", "conll", _TEXT + "conll:read_conll"),
     Format(
         "conllu", "conllu", _TEXT + "conll:read_conllu", "corpus.writers.conllu:Conllu", _TREES + "conllu"

@@ -13,7 +13,7 @@ import warnings
 import zlib
 from collections.abc import Iterator
 from itertools import chain
-from typing import Any
+from typing import IO, cast
 
 from nlp_parsers.errors import FileTypeError, InputError, LimitError, NLPParsersWarning
 
@@ -27,6 +27,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SURROGATE = re.compile("[\ud800-\udfff]")
 _ADVICE = "save the file as UTF-8, or name its encoding (--encoding, or encoding= in Python)"
 _SIGNATURES = {
     b"%PDF-": "a PDF file",
@@ -53,7 +54,7 @@ def refuse_binary(opening: bytes, source: str) -> None:
             raise FileTypeError.of(kind, source)
 
 
-def decode_lines(stream: Any, source: str, encoding: str | None = None) -> Iterator[str]:
+def decode_lines(stream: IO[bytes], source: str, encoding: str | None = None) -> Iterator[str]:
     r"""Yield the lines of a buffered binary stream in composed form (NFC), without their line ends.
 
     A byte-order mark outranks `encoding`. With neither, text is UTF-8 if its first non-ASCII stretch is
@@ -66,7 +67,7 @@ def decode_lines(stream: Any, source: str, encoding: str | None = None) -> Itera
     done = 0
     rest = ""
     try:
-        for text in _decode(_blocks(stream, source), source, encoding):
+        for text in _decode(unpacked(stream, source), source, encoding):
             text = rest + newlines.decode(text)
             if "\0" in text:
                 line = done + text.count("\n", 0, text.index("\0")) + 1
@@ -94,7 +95,20 @@ def _clean(text: str) -> str:
     return unicodedata.normalize("NFC", text.removeprefix("\ufeff").replace("\n\ufeff", "\n"))
 
 
-def _blocks(stream: Any, source: str) -> Iterator[bytes]:
+def whole_characters(text: str, place: str) -> str:
+    """Text in which half of a character, such as a cut emoji in JSON, is replaced, with a warning."""
+    if text.isascii() or not _SURROGATE.search(text):
+        return text
+    mended = text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
+    if mended.count("\ufffd") > text.count("\ufffd"):
+        message = f"{place}: half of a character, perhaps of an emoji, is replaced by \ufffd"
+        warnings.warn(message, NLPParsersWarning, stacklevel=2)
+    return mended
+
+
+def unpacked(buffered: IO[bytes], source: str) -> Iterator[bytes]:
+    """The bytes of a stream, block by block, and unzipped if they are gzip data."""
+    stream: io.BufferedReader | gzip.GzipFile = cast(io.BufferedReader, buffered)
     if stream.peek(2)[:2] == b"\x1f\x8b":
         stream = gzip.GzipFile(fileobj=stream)
     try:

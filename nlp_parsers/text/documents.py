@@ -1,10 +1,26 @@
 """A document is read as records, and a record is split into sentences that know where they stand."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 Offsets = list[tuple[int, int]]
+
+
+class Prose(NamedTuple):
+    """What is left of a text without its markup, and where each character starts and ends in the text."""
+
+    text: str
+    starts: list[int]
+    ends: list[int]
+
+    def between(self, start: int, end: int) -> str:
+        return self.text[bisect_left(self.starts, start) : bisect_right(self.ends, end)]
+
+    def extent(self, start: int, end: int) -> tuple[int, int]:
+        """Where a stretch of the prose stands in the text."""
+        return (self.starts[start], self.ends[end - 1]) if start < end else (0, 0)
 
 
 @dataclass(frozen=True)
@@ -23,6 +39,7 @@ class Record:
     error: str | None = None
     index: int = 1  # in its source
     number: int = 1  # in the whole input
+    unmarked: Prose | None = None  # if the text has HTML in it
 
     @property
     def place(self) -> str:
@@ -55,7 +72,15 @@ class Sentence(NamedTuple):
     def text(self) -> str:
         return self.between(self.start, self.end)
 
+    def placed_in(self, record: Record, prose: Prose) -> Self:
+        """This sentence of a record's `prose`, with offsets that count in the record's own text."""
+        start, end = prose.extent(self.start, self.end)
+        offsets = [prose.extent(*token) for token in self.offsets]
+        return self._replace(record=record, offsets=offsets, start=start, end=end)
+
     def between(self, start: int, end: int) -> str:
+        if self.record.unmarked:
+            return self.record.unmarked.between(start, end)
         return self.record.text[start - self.record.start : end - self.record.start]
 
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
@@ -38,6 +38,9 @@ class Splitter:
         """At least one sentence, which has no tokens if the record has none."""
         if record.tokens is not None:
             return [Sentence(record, 1, record.tokens, record.offsets or [], 0, len(record.text))]
+        if prose := record.unmarked:
+            plain = self.sentences(replace(record, text=prose.text, unmarked=None))
+            return [each.placed_in(record, prose) for each in plain]
         tokens, shift = list(self._tokens(record.text)), record.start
         if not tokens:
             return [Sentence(record, 1, [], [], shift, shift)]

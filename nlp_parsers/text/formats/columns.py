@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from nlp_parsers.errors import InputError
 
@@ -51,7 +51,7 @@ def find_id(names: Sequence[str], wanted: str | None, source: str) -> int | None
     return find(names, wanted or "id", source) if wanted or "id" in map(fold, names) else None
 
 
-def find_prose(names: Sequence[str], cells: Sequence[Sequence[Any]], source: str) -> int:
+def find_prose(names: Sequence[str], cells: Sequence[Sequence[object]], source: str) -> int:
     """The place of the column that plainly holds the prose, given some `cells` of each."""
     words = [sum(map(_words, column)) / max(1, sum(map(bool, column))) for column in cells]
     most = max(words, default=0)
@@ -66,7 +66,7 @@ def find_prose(names: Sequence[str], cells: Sequence[Sequence[Any]], source: str
     raise InputError(f"name the column with the text, with --text-column; there are {_listed(names)}", source)
 
 
-def _words(cell: Any) -> int:
+def _words(cell: object) -> int:
     """The words of a cell, unless it looks like a name."""
     if not isinstance(cell, str):
         return 0

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, groupby, islice
-from typing import Any
 
 from nlp_parsers import hooks
 from nlp_parsers.storage.files import read_lines, source_name
@@ -15,7 +14,8 @@ _COMMENT = re.compile(r"#\s*(\w+)\s*=\s?(.*)")
 
 
 def read_conll(path: str, options: Options) -> Iterator[Record]:
-    source, lines = source_name(path), read_lines(path, options.encoding)
+    source = source_name(path)
+    lines = read_lines(path, options.encoding)
     opening = list(islice(lines, 100))
     if any(ROW.fullmatch(line.strip()) for line in opening):
         yield from _sentences(chain(opening, lines), source)
@@ -47,16 +47,21 @@ def _sentences(lines: Iterable[str], source: str) -> Iterator[Record]:
         yield record
 
 
-def spell_rows(rows: list[list[str]]) -> tuple[list[Any], Offsets, str]:
+def spell_rows(rows: list[list[str]]) -> tuple[list[str | tuple[str, str]], Offsets, str]:
     """The words with any XPOS tags, their offsets, and the text that the rows spell."""
-    tokens: list[Any] = []
+    tokens: list[str | tuple[str, str]] = []
     offsets: Offsets = []
-    text, last, span, inner = "", 0, (0, 0), 0
+    text = ""
+    last = 0  # the number of the last word of the latest written token
+    span = (0, 0)  # of that token in the text
+    inner = 0  # how far its words have spelled it
     for index, form, _, _, tag, *_, misc in rows:
         if "." in index:  # an empty node
             continue
         if "-" in index or int(index) > last:
-            span, inner, last = (len(text), len(text) + len(form)), len(text), int(index.rpartition("-")[2])
+            inner = len(text)
+            span = (inner, inner + len(form))
+            last = int(index.rpartition("-")[2])
             text += form + " " * ("SpaceAfter=No" not in misc.split("|"))
         if "-" not in index:
             # The words of "can't" have their own letters; those of "du", "de" and "le", share all of them.

@@ -4,20 +4,24 @@ import json
 import logging
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
-from typing import Any
+from typing import Any, TypeAlias
 
 from nlp_parsers.errors import InputError
+from nlp_parsers.storage.decoding import whole_characters
 from nlp_parsers.storage.files import read_lines, source_name
 from nlp_parsers.text.documents import Record
 from nlp_parsers.text.formats import columns
+from nlp_parsers.text.formats.cells import prose_of
 from nlp_parsers.text.formats.columns import SAMPLE, Options
 
 _log = logging.getLogger(__name__)
-_Item = tuple[str, Any]  # its place, and its value or the error of reading it
+Json: TypeAlias = Any  # whatever `json.loads` gives
+_Item = tuple[str, Json]  # its place, and its value or the error of reading it
 
 
 def read_jsonl(path: str, options: Options, *, whole: bool = False) -> Iterator[Record]:
-    source, lines = source_name(path), enumerate(read_lines(path, options.encoding), 1)
+    source = source_name(path)
+    lines = enumerate(read_lines(path, options.encoding), 1)
     opening: list[tuple[int, str]] = []
     filled = (opening.append(line) or line[1].strip() for line in lines)  # type: ignore[func-returns-value]
     if (first := next(filter(None, filled), None)) is None:
@@ -40,7 +44,7 @@ def read_json(path: str, options: Options) -> Iterator[Record]:
     return read_jsonl(path, options, whole=True)
 
 
-def _load(text: str) -> Any:
+def _load(text: str) -> Json:
     try:
         return json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -68,7 +72,8 @@ def _array(text: str, source: str) -> Iterator[_Item]:
 
 
 def _records(source: str, items: Iterator[_Item], options: Options) -> Iterator[Record]:
-    text_key, id_key = options.text_column, options.id_column
+    text_key = options.text_column
+    id_key = options.id_column
     sample = list(islice(items, 1))
     # Looking further ahead would keep a pipe's first record waiting.
     if sample and isinstance(first := sample[0][1], dict) and (text_key or id_key or not _is_usual(first)):
@@ -89,11 +94,11 @@ def _records(source: str, items: Iterator[_Item], options: Options) -> Iterator[
     return (_record(source, where, data, text_key, id_key or "id") for where, data in chain(sample, items))
 
 
-def _is_usual(data: dict[str, Any]) -> bool:
+def _is_usual(data: dict[str, Json]) -> bool:
     return "text" in data or "tokens" in data
 
 
-def _value(data: dict[str, Any], key: str) -> Any:
+def _value(data: dict[str, Json], key: str) -> Json:
     return (
         data[key]
         if key in data
@@ -101,15 +106,18 @@ def _value(data: dict[str, Any], key: str) -> Any:
     )
 
 
-def _record(source: str, where: str, data: Any, text_key: str | None, id_key: str) -> Record:
+def _record(source: str, where: str, data: Json, text_key: str | None, id_key: str) -> Record:
     if isinstance(data, Exception):
         return Record(source, where=where, error=f"this is not JSON ({data})")
     if not isinstance(data, dict):
         data = {text_key or "text": data} if isinstance(data, str) else {"tokens": data}
-    name, text = _value(data, id_key), _value(data, text_key or "text")
-    tokens, tags = (text, None) if text_key else (data.get("tokens"), data.get("tags"))
+    place = f"{source}, {where}"
+    name = _mended(_value(data, id_key), place)
+    text = _mended(_value(data, text_key or "text"), place)
+    tokens = text if text_key else _mended(data.get("tokens"), place)
+    tags = None if text_key else _mended(data.get("tags"), place)
     if isinstance(text, str) and (text_key or tokens is None):
-        return Record(source, text, where, id=name)
+        return Record(source, text, where, id=name, unmarked=prose_of(text))
     if not _is_tokens(tokens):
         cause = f'a record needs "{text_key or "text"}", a string' + ', or "tokens", a list of words' * (
             not text_key
@@ -124,13 +132,19 @@ def _record(source: str, where: str, data: Any, text_key: str | None, id_key: st
     return Record.of_tokens(source, tokens, text, where=where, id=name)
 
 
-def _is_tokens(tokens: Any) -> bool:
+def _mended(value: Json, place: str) -> Json:
+    if isinstance(value, list):
+        return [whole_characters(item, place) if isinstance(item, str) else item for item in value]
+    return whole_characters(value, place) if isinstance(value, str) else value
+
+
+def _is_tokens(tokens: object) -> bool:
     return isinstance(tokens, list) and all(_is_word(token) or _is_choice(token) for token in tokens)
 
 
-def _is_word(token: Any) -> bool:
+def _is_word(token: object) -> bool:
     return isinstance(token, str) and bool(token)
 
 
-def _is_choice(token: Any) -> bool:
+def _is_choice(token: object) -> bool:
     return isinstance(token, dict) and all(isinstance(weight, int | float) for weight in token.values())

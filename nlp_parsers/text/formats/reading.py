@@ -10,6 +10,7 @@ from nlp_parsers.errors import FileTypeError, InputError
 from nlp_parsers.storage.files import StrPath, expand_paths, source_name
 from nlp_parsers.text.documents import Record
 from nlp_parsers.text.formats.columns import Options
+from nlp_parsers.text.formats.strangers import with_warning
 
 _log = logging.getLogger(__name__)
 
@@ -38,8 +39,11 @@ def read_records(
             try:
                 chosen = form or formats.input_format(path, default)
                 read = formats.load(formats.FORMATS[chosen].reader)
+                found = read(path, options)
+                if not form and chosen == default:
+                    found = with_warning(found, path)
                 index = 0
-                for index, record in enumerate(read(path, options), 1):
+                for index, record in enumerate(found, 1):
                     yield replace(record, index=index)
                 if not index and chosen not in ("text", "lines"):  # `read_lines` has spoken for those
                     _log.info("%s is empty.", source_name(path))

@@ -3,15 +3,16 @@
 import csv
 import logging
 import re
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import chain, islice
-from typing import Any
 
 from nlp_parsers.storage.decoding import MAX_LINE_LENGTH
 from nlp_parsers.storage.files import read_lines, source_name
 from nlp_parsers.text.documents import Record
 from nlp_parsers.text.formats import columns
+from nlp_parsers.text.formats.cells import prose_of
 from nlp_parsers.text.formats.columns import SAMPLE, Options
 
 Row = tuple[int, list[str]]  # the number of its first line, and its cells
@@ -22,7 +23,8 @@ _NUMBER = re.compile(r"[-+]?[\d.,:/-]+")
 
 
 def read_csv(path: str, options: Options, tabs: bool = False) -> Iterator[Record]:
-    source, lines = source_name(path), enumerate(read_lines(path, options.encoding), 1)
+    source = source_name(path)
+    lines = enumerate(read_lines(path, options.encoding), 1)
     opening = list(islice(lines, SAMPLE))
     delimiters = "\t" if tabs and any("\t" in line for _, line in opening) else ("\t,;" if tabs else ",;\t|")
     if opening and (declared := re.fullmatch(r'"?sep=([^"])"?', opening[0][1].strip(" "))):
@@ -32,7 +34,7 @@ def read_csv(path: str, options: Options, tabs: bool = False) -> Iterator[Record
     spaced &= any(
         f'{delimiter} "' in line or (delimiter in line and not at) for at, (_, line) in enumerate(opening)
     )
-    rows = _rows(chain(opening, lines), delimiter, source, skipinitialspace=spaced)
+    rows = _rows(chain(opening, lines), delimiter, source, spaced)
     return table_records(source, rows, options, "line", delimiter)
 
 
@@ -48,31 +50,66 @@ def _regularity(rows: Iterable[Row]) -> tuple[float, int]:
 
 
 def _rows(
-    lines: Iterable[tuple[int, str]], delimiter: str, source: str = "", **dialect: Any
+    lines: Iterable[tuple[int, str]], delimiter: str, source: str = "", spaced: bool = False
 ) -> Iterator[Row]:
-    """A stray quotation mark is kept as text, so that it cannot swallow the rows after it."""
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_LENGTH))
-    unread, again = iter(lines), deque[tuple[int, str]]()
-    taken: list[tuple[int, str]] = []
+    """A stray quotation mark is kept as text, so that it cannot swallow the rows after it.
 
-    def feed() -> Iterator[str]:
-        while line := (again.popleft() if again else next(unread, None)):
+    With `spaced`, a space follows each delimiter. Without a `source`, nothing is reported.
+    """
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_LENGTH))
+    unread = iter(lines)
+    taken: list[tuple[int, str]] = []  # the lines of the row that is being read
+    width = 0  # of the latest row
+
+    def feed(again: list[tuple[int, str]]) -> Iterator[str]:
+        for line in chain(again, unread):
             taken.append(line)
             yield f"{line[1]}\n"
 
+    def reader(texts: Iterable[str]) -> Iterator[list[str]]:
+        return csv.reader(texts, delimiter=delimiter, strict=True, skipinitialspace=spaced)
+
+    def alone(number: int, line: str) -> list[str]:
+        with suppress(csv.Error):
+            if len(cells := next(reader([line]), [])) >= min(width, line.count(delimiter) + 1):
+                return cells
+        if source and delimiter != "\t":  # tab-separated files often have no quoting at all
+            _log.info("%s, line %d: the quotation marks do not pair up, and are kept.", source, number)
+        return line.split(delimiter)
+
+    rows = reader(feed([]))
     while True:
+        taken.clear()
         try:
-            for cells in csv.reader(feed(), delimiter=delimiter, strict=True, **dialect):
-                yield taken[0][0], cells
-                taken.clear()
+            cells = next(rows)
+        except StopIteration:
             return
         except csv.Error:
-            number, line = taken[0]
-            again.extendleft(reversed(taken[1:]))
-            taken.clear()
-            if source and delimiter != "\t":  # tab-separated files often have no quoting at all
-                _log.info("%s, line %d: the quotation marks do not pair up, and are kept.", source, number)
-            yield number, line.split(delimiter)
+            # Each line but the last ended inside quotation marks. Starting a row there would fail in the
+            # same place, and would take quadratic time.
+            last = [taken.pop()] if len(taken) > 1 else []
+            yield from ((number, alone(number, line)) for number, line in taken)
+            rows = reader(feed(last))
+            continue
+        if len(taken) > 1 and _are_rows([line for _, line in taken], delimiter, width):
+            yield from ((number, alone(number, line)) for number, line in taken)
+        elif len(taken) == 1 and len(cells) < width == taken[0][1].count(delimiter) + 1 and delimiter == "\t":
+            yield taken[0][0], taken[0][1].split(delimiter)
+        else:
+            width = len(cells) or width
+            yield taken[0][0], cells
+
+
+def _are_rows(lines: list[str], delimiter: str, width: int) -> bool:
+    """Whether lines that read as one row are rather a row each, joined by two stray quotation marks."""
+    if any('""' in line for line in lines):  # whoever doubles the marks also quotes on purpose
+        return False
+    if width == 1:
+        return bool(re.search(r'\d"$', lines[-1]))  # an inch mark
+    # A comma in prose has a space after it.
+    between_cells = re.compile(re.escape(delimiter) + ("" if delimiter == "\t" else "(?! )"))
+    widths = {len(between_cells.split(line)) for line in lines if line.strip()}
+    return len(widths) == 1 and widths != {1} and (not width or widths == {width})
 
 
 def table_records(
@@ -101,14 +138,16 @@ def table_records(
     for number, cells in chain(body, filled):
         where, name = f"{unit} {number}", None if key is None else _cell(cells, key).strip() or None
         if delimiter and len(names) == 1:
-            yield Record(source, delimiter.join(cells), where)
+            whole = delimiter.join(cells)
+            yield Record(source, whole, where, unmarked=prose_of(whole))
         elif delimiter and len(cells) > len(names):
             cause = (
                 f"this row has {len(cells)} cells and the header {len(names)}; is a quotation mark missing?"
             )
             yield Record(source, where=where, id=name, error=cause)
         elif key is None or name or _cell(cells, text).strip():  # not a row of units or of totals
-            yield Record(source, _cell(cells, text), where, id=name)
+            cell = _cell(cells, text)
+            yield Record(source, cell, where, id=name, unmarked=prose_of(cell))
 
 
 def _trimmed(cells: list[str]) -> list[str]:

@@ -1,0 +1,186 @@
+"""The prose of an HTML page: a record for each paragraph, heading, item and cell.
+
+selectolax builds the tree that a browser would. That tree does not know the lines of the file, so each start
+tag is first given an attribute that holds its line.
+"""
+
+import io
+import re
+import unicodedata
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+
+import webencodings
+from selectolax.lexbor import LexborHTMLParser, LexborNode
+
+from nlp_parsers.errors import LimitError, NLPParsersWarning
+from nlp_parsers.storage.decoding import decode_lines, unpacked
+from nlp_parsers.storage.files import open_input, source_name
+from nlp_parsers.text.documents import Record
+from nlp_parsers.text.formats.columns import Options
+
+MAX_DEPTH = 10_000  # building the tree takes time in proportion to its depth, for each tag
+MAX_COPIES = 2_000_000  # an unclosed <b> or <font> is copied into every later paragraph
+LINE = "data-source-line"
+
+
+def _names(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+BLOCKS = _names(
+    "address article aside blockquote body caption center dd details dialog dir div dl dt fieldset "
+    "figcaption figure footer form h1 h2 h3 h4 h5 h6 header hgroup hr legend li main menu nav ol option p "
+    "pre search section summary table td th tr ul"
+)
+NOT_PROSE = _names(
+    "annotation annotation-xml audio button canvas datalist head iframe listing nav noembed noframes "
+    "noscript plaintext pre rp rt rtc script select style svg template textarea title video xmp"
+)
+VOID = _names("area base br col embed hr img input link meta param source track wbr")
+END_TAG_OPTIONAL = _names(
+    "body caption colgroup dd dt head html li option p rp rt tbody td tfoot th thead tr"
+)
+FORMATTING = _names("b big code em font i nobr s small strike strong tt u")
+
+_TAG = re.compile(r"<(/?)([a-zA-Z][^\s/<>]*)(?=[\s/>])([^<>]*>)?")
+_HIDING_STYLE = re.compile(r"(?:^|;)\s*(?:display\s*:\s*none|visibility\s*:\s*hidden)", re.IGNORECASE)
+_SPACES = re.compile(r"[ \t\n\f\r]+")
+# <meta charset="koi8-r">, the same within a content type, or <?xml encoding="koi8-r"?>
+_CHARSET = re.compile(rb"<(?:meta|\?xml)[^<>]{0,500}?(?:charset|encoding)\s*=\s*[\"']?\s*([\w:.-]+)", re.I)
+_COMMENT = re.compile(rb"<!--.*?(?:-->|\Z)", re.DOTALL)
+_CHARSET_BYTES = 1 << 16  # how far into a page its character set is looked for
+_RUNNING_WORDS = re.compile(r"(?:\b[^\W\d_]+[,;]?\s+){12}[^\W\d_]+[.!?]")
+
+
+def read_html(path: str, options: Options) -> Iterator[Record]:
+    source = source_name(path)
+    with open_input(path) as stream:
+        data = b"".join(unpacked(stream, source))
+    encoding = options.encoding or _declared_encoding(data)
+    page = "\n".join(decode_lines(io.BufferedReader(io.BytesIO(data)), source, encoding))
+    for line, text in prose_blocks(with_lines(page), source):
+        yield Record(source, text, f"line {line}", line=line)
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    """The character set that a page names, as browsers understand it, unless it is now saved as UTF-8."""
+    declared = _CHARSET.search(_COMMENT.sub(b"", data[:_CHARSET_BYTES]))
+    known = webencodings.lookup(declared[1].decode()) if declared else None
+    if known is None or known.name.startswith("utf") or known.name in ("replacement", "x-user-defined"):
+        return None
+    if known.name != "iso-2022-jp":  # which uses only ASCII's bytes, and so is always valid as UTF-8
+        with suppress(UnicodeError):
+            data.decode()
+            return None
+    return "gb18030" if known.name == "gbk" else known.codec_info.name
+
+
+def with_lines(page: str, first_line: int = 1) -> str:
+    """The page with the attribute `LINE` on the start tags of its blocks."""
+    line = first_line
+    counted = 0
+
+    def mark(tag: re.Match[str]) -> str:
+        nonlocal line, counted
+        name = tag[2].lower()
+        if not tag[1] and name in NOT_PROSE and tag[0].endswith("/>"):
+            return f"{tag[0][:-2]}></{name}>"  # XHTML's <script/> would hide the rest of the page
+        if tag[1] or name not in BLOCKS:
+            return tag[0]
+        line += page.count("\n", counted, tag.end())
+        counted = tag.end()
+        return f"<{tag[2]} {LINE}={line} {tag[3] or ''}"
+
+    return _TAG.sub(mark, page)
+
+
+def _check_nesting(page: str, source: str) -> None:
+    """Refuse a page that leaves so many elements open that its tree would take minutes or gigabytes."""
+    open_tags: defaultdict[str, list[str]] = defaultdict(list)
+    depth = formats = copies = 0
+    for tag in _TAG.finditer(page):
+        name = tag[2].lower()
+        alike = open_tags[name]
+        if name in BLOCKS:
+            copies += formats
+        if name in VOID or name in END_TAG_OPTIONAL or name == "a" or tag[0].endswith("/>"):
+            continue
+        if tag[1] and alike:
+            alike.pop()
+            depth -= 1
+            formats -= name in FORMATTING
+        elif not tag[1] and not (name in FORMATTING and tag[0] in alike):  # repeats are not copied
+            alike.append(tag[0])
+            depth += 1
+            formats += name in FORMATTING
+        if depth > MAX_DEPTH or formats > MAX_DEPTH // 10 or copies > MAX_COPIES:
+            cause = (
+                f"too many elements are left open; the limit is {MAX_DEPTH:,}, and less for such as <font>"
+            )
+            raise LimitError(cause, source, page.count("\n", 0, tag.start()) + 1)
+
+
+def _is_hidden(element: LexborNode, attributes: dict[str, str | None]) -> bool:
+    if element.tag in ("html", "body"):  # a script shows these once the page has loaded
+        return False
+    if "katex-html" in (attributes.get("class") or ""):  # a drawn copy of the formula beside it
+        return True
+    if _HIDING_STYLE.search(attributes.get("style") or ""):
+        # Wikipedia hides each formula and shows a picture of it.
+        return [child.tag for child in element.iter()] != ["math"]
+    return "hidden" in attributes and attributes["hidden"] != "until-found"
+
+
+def _walk(root: LexborNode | None, source: str) -> Iterator[tuple[int, str | None]]:
+    """Each piece of visible text with its line, and None wherever a block begins or ends."""
+    line = 1
+    pending: list[LexborNode | None] = [root]
+    while pending:
+        node = pending.pop()
+        if node is None:
+            yield line, None
+        elif node.tag == "-text":
+            text = node.text_content or ""
+            indent = len(text) - len(text.lstrip())
+            yield line + text.count("\n", 0, indent), _SPACES.sub(" ", text.replace("\xad", ""))
+            line += text.count("\n")
+        elif node.tag and not node.tag.startswith(("-", "_", "!")):
+            attributes = node.attributes
+            if (stated := attributes.get(LINE) or "").isdecimal() and len(stated) < 10:
+                line = int(stated)
+            if _is_hidden(node, attributes):
+                continue
+            if node.tag in BLOCKS:
+                yield line, None
+                pending.append(None)
+            if node.tag == "br":
+                yield line, "\n"
+            elif node.tag not in NOT_PROSE:
+                pending += reversed(list(node.iter(include_text=True)))
+            elif node.tag == "pre" and _RUNNING_WORDS.search(node.text()[:2000]):
+                message = (
+                    f"{source}, line {line}: a block that is set as code is left out, but looks like prose"
+                )
+                warnings.warn(message, NLPParsersWarning, stacklevel=2)
+    yield line, None
+
+
+def prose_blocks(page: str, source: str) -> Iterator[tuple[int, str]]:
+    """The first line and the text of each block, with white space as a browser shows it."""
+    _check_nesting(page, source)
+    pieces: list[str] = []
+    first_line = 0
+    for line, piece in _walk(LexborHTMLParser(page).root, source):
+        if piece is not None:
+            pieces.append(piece)
+            if not first_line and piece.strip():
+                first_line = line
+            continue
+        if first_line:
+            text = re.sub(" ?\n ?", "\n", re.sub("  +", " ", "".join(pieces))).strip()
+            yield first_line, unicodedata.normalize("NFC", text)
+        pieces.clear()
+        first_line = 0
