@@ -8,16 +8,9 @@ import sys
 
 import lazy_loader
 
-from nlp_parsers import hooks, moved
+from nlp_parsers import moved, wiring  # noqa: F401
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
-hooks.register(
-    chart_to_html="nlp_parsers.display.notebook:chart_to_html",
-    forest_to_html="nlp_parsers.display.notebook:forest_to_html",
-    match_spans="nlp_parsers.pipeline.matching:match_spans",
-    parse_conll="nlp_parsers.chunking.conll:parse_conll",
-    english_model="nlp_parsers.models.loading:english_model",
-)
 sys.meta_path.append(moved.Finder())

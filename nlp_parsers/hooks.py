@@ -1,15 +1,28 @@
-"""What lower layers need from higher ones. The package's `__init__` says where each is to be found."""
+"""The few things that lower layers need from higher ones. `wiring.py` fills each of these slots."""
 
-import pkgutil
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Generic, ParamSpec, TypeVar
 
-_providers: dict[str, str] = {}
-
-
-def register(**providers: str) -> None:
-    """Name the function, as "module:name", behind each hook. It is imported when first called."""
-    _providers.update(providers)
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
-def call(hook: str, *args: Any) -> Any:
-    return pkgutil.resolve_name(_providers[hook])(*args)
+class Hook(Generic[Arguments, Result]):
+    """A function of a known type, whose body comes later."""
+
+    def filled_by(self, function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+        self._function = function
+        return function
+
+    def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        return self._function(*args, **kwargs)
+
+
+# The notebook picture of a forest or a chart.
+picture: Hook[[object], str] = Hook()
+# A tree pattern's matches in a spaCy Doc or Span.
+match_spans: Hook[[object, object], list[object]] = Hook()
+# The tokens of each sentence in the lines of a CoNLL file of chunks, given the file's name for messages.
+conll_tokens: Hook[[Iterable[str], str], Iterator[Sequence[object]]] = Hook()
+# The tags that a bundled model, given by its name, finds for each sentence's words.
+tag_words: Hook[[Sequence[Sequence[str]], str], list[Sequence[str]]] = Hook()

@@ -9,13 +9,14 @@ from nlp_parsers import hooks
 from nlp_parsers.batching import batches
 from nlp_parsers.chunking.spans import Token
 from nlp_parsers.errors import InputError
+from nlp_parsers.languages import DEFAULT
 from nlp_parsers.storage.pickling import Portable
 
 Sentence: TypeAlias = Iterable[Token | Tree]
 
 
-def with_tags(sentences: Iterable[Sentence]) -> list[list[Any]]:
-    """Each sentence as a list of `(word, tag)` pairs and chunks. Bare words get the English model's tags."""
+def with_tags(sentences: Iterable[Sentence], model: str = DEFAULT) -> list[list[Any]]:
+    """Each sentence as a list of `(word, tag)` pairs and chunks. Bare words get a bundled model's tags."""
     checked, untagged = [], []
     for sentence in sentences:
         if isinstance(sentence, str):
@@ -30,8 +31,8 @@ def with_tags(sentences: Iterable[Sentence]) -> list[list[Any]]:
         checked.append(tokens)
     if untagged:
         words = [[token if isinstance(token, str) else token[0] for token in tokens] for tokens in untagged]
-        for tokens, analysis in zip(untagged, hooks.call("english_model").analyze(words), strict=True):
-            pairs = zip(tokens, analysis.tags, strict=True)
+        for tokens, tags in zip(untagged, hooks.tag_words(words, model), strict=True):
+            pairs = zip(tokens, tags, strict=True)
             tokens[:] = [(token, tag) if isinstance(token, str) else token for token, tag in pairs]
     return checked
 

@@ -7,16 +7,16 @@ of the chunk, and neighbouring words of the same phrase are one chunk.
 
 from collections.abc import Iterable, Iterator
 from itertools import groupby
-from typing import Any
 
-from nltk import ParserI, Tree
+from nltk import ChunkParserI, ParserI, Tree
 
 from nlp_parsers.batching import batches
 from nlp_parsers.chunking.base import Chunker, Sentence
 from nlp_parsers.chunking.penn import penn_chunks
-from nlp_parsers.chunking.spans import ROOT, Span, spans_to_chunks
+from nlp_parsers.chunking.spans import ROOT, Span, chunks_to_spans, spans_to_chunks
 from nlp_parsers.errors import InputError
 from nlp_parsers.languages import DEFAULT, Language, Profile, load_profile, profile_of
+from nlp_parsers.route import Answer, Query, Route, route_for
 from nlp_parsers.treebank import HeadRules, normalize
 from nlp_parsers.treebank.nodes import category, is_preterminal
 
@@ -33,8 +33,17 @@ def tree_to_chunks(tree: Tree, *, rules: HeadRules | None = None, language: Lang
     return spans_to_chunks(*_chunks(normalize(tree), profile, rules))
 
 
+def chunks_of(answer: Answer, route: Route) -> list[Span]:
+    """The chunks in a chunker's answer, or those of a parser's tree, if its profile knows how."""
+    if answer.tree is None:
+        return []
+    if isinstance(route.parser, ChunkParserI):
+        return chunks_to_spans(answer.tree)
+    return chunk_spans(answer.tree, route.profile)
+
+
 def chunk_spans(tree: Tree, profile: Profile) -> list[Span]:
-    """The chunks of a parser's own tree, which must lose no word; none if the profile does not know how."""
+    """The chunks of a parser's own tree, which needs no normalising and must lose no word."""
     return _chunks(tree, profile, None)[1]
 
 
@@ -85,9 +94,13 @@ class ParserChunker(Chunker):
 
     def __init__(self, parser: ParserI) -> None:
         self.parser = parser
-        require_chunks(profile_of(parser))
+        require_chunks(self.profile)
 
-    def _arguments(self) -> dict[str, Any]:
+    @property
+    def profile(self) -> Profile:
+        return profile_of(self.parser)
+
+    def _arguments(self) -> dict[str, object]:
         return {"parser": self.parser}
 
     def parse(self, tokens: Sentence) -> Tree:
@@ -98,12 +111,13 @@ class ParserChunker(Chunker):
         for batch in batches(sents):
             if any(isinstance(sentence, str) for sentence in batch):
                 raise InputError("a sentence is a list of words or of (word, tag) pairs, not one string")
-            sentences: list[list[Any]] = [list(sentence) for sentence in batch]
-            parses = iter(self.parser.parse_sents([tokens for tokens in sentences if tokens]))
+            sentences = [list(sentence) for sentence in batch]
+            answers = iter(route_for(self.parser)([Query(tokens) for tokens in sentences if tokens]))
             for tokens in sentences:
-                tree = next(iter(next(parses)), None) if tokens else None
-                yield (
-                    Tree(ROOT, tokens)
-                    if tree is None
-                    else tree_to_chunks(tree, language=profile_of(self.parser))
-                )
+                answer = next(answers) if tokens else Answer([])
+                if answer.error:
+                    raise answer.error
+                if answer.tree is None:
+                    yield Tree(ROOT, tokens)
+                else:
+                    yield tree_to_chunks(answer.tree, language=self.profile)

@@ -15,7 +15,7 @@ from nltk import Tree
 from nlp_parsers.chunking.spans import Span
 from nlp_parsers.treebank import HeadRules
 from nlp_parsers.treebank.heads import collins_rules
-from nlp_parsers.treebank.nodes import is_preterminal
+from nlp_parsers.treebank.nodes import category, is_preterminal
 
 _TYPES = {label: label for label in ["NP", "VP", "PP", "ADJP", "ADVP", "SBAR", "PRT", "CONJP", "INTJ", "LST"]}
 _TYPES |= {"WHNP": "NP", "WHPP": "PP", "WHADJP": "ADJP", "WHADVP": "ADVP", "JJP": "ADJP"}
@@ -87,12 +87,12 @@ def _assign(tree: Tree, rules: HeadRules | None) -> tuple[list[tuple[str, str]],
     phrases = 0
     while stack:
         node, owner, role = stack.pop()
-        label = node.label()
+        label = node.label() if is_preterminal(node) else category(node.label())
         if role is None:
             phrases += 1
             owner = _Owner(phrases, _TYPES[label]) if label in _TYPES else None
         if is_preterminal(node):
-            tokens.append((*node, label))
+            tokens.append((node[0], label))
             owners.append(owner)
             continue
         roles: Sequence[str | None]
@@ -117,9 +117,9 @@ def _shape(child: Any) -> tuple[str, bool, bool, bool]:
     """The fields of a `_Shape`. The last two are looked into only for the labels where they count."""
     if not isinstance(child, Tree):
         return "", True, False, False
-    label = child.label()
     if is_preterminal(child):
-        return label, label not in _TYPES, False, False
+        return child.label(), child.label() not in _TYPES, False, False
+    label = category(child.label())
     is_flat = label in _MODIFIERS and all(map(is_preterminal, child))
     return label, False, is_flat, label == "S" and _lacks_subject(child)
 
@@ -211,5 +211,5 @@ def _verb_group(children: list[_Shape], labels: list[str], words: list[bool]) ->
 
 
 def _lacks_subject(clause: Tree) -> bool:
-    labels = [child.label() for child in clause if isinstance(child, Tree)]
+    labels = [category(child.label()) for child in clause if isinstance(child, Tree)]
     return next((label for label in labels if label not in _ADVERBS | _QUOTES), None) == "VP"

@@ -2,14 +2,16 @@
 
 import sys
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import Annotated
 
+from nlp_parsers.cli.identity import Identity, spelled
 from nlp_parsers.cli.options import option
-from nlp_parsers.cli.streaming import Run, Source, describe_file
+from nlp_parsers.cli.running import Run
+from nlp_parsers.cli.source import Source
 from nlp_parsers.errors import InputError
 from nlp_parsers.storage.guard import is_ordinary
 
-Format = StrEnum("Format", "brackets conll csv jsonl text")
+Format = StrEnum("Format", "brackets conll csv xlsx jsonl text")
 
 _TAGS = "Chunk tags, in conll and jsonl"
 
@@ -34,26 +36,34 @@ def command(
     ] = False,
     run: Run,
 ) -> None:
-    """Mark the base phrases of text, with the English model, rules or a trained chunker."""
+    """Mark the base phrases of text, with a bundled model, rules or a trained chunker."""
     from nltk import ChunkParserI
 
-    from nlp_parsers import chunking, load_model
-    from nlp_parsers.corpus.answers import ChunkAnswers
+    from nlp_parsers import chunking
     from nlp_parsers.corpus.job import Job, Writer
     from nlp_parsers.corpus.writers.chunks import ChunkTable, ChunkWriter
+    from nlp_parsers.corpus.writers.tables import TABLE_FORMATS
     from nlp_parsers.display.writers import Text
+    from nlp_parsers.opening import Choice
+    from nlp_parsers.route import route_for
 
     if model and rules:
         raise InputError("give either --model or --rules, not both")
     if (scheme := scheme.upper()) not in chunking.SCHEMES:
         raise InputError(f"--scheme must be one of {', '.join(chunking.SCHEMES)}")
-    loaded: Any = chunking.load_rules(rules, encoding=source.encoding) if rules else load_model(model or "en")
-    chunker = loaded if isinstance(loaded, ChunkParserI) else chunking.ParserChunker(loaded)
+    choice = Choice(model=model, rules=rules, language=source.language, encoding=source.encoding)
+    loaded = choice.open().parser
+    route = route_for(loaded if isinstance(loaded, ChunkParserI) else chunking.ParserChunker(loaded))
     form = run.format(chosen, Format)
-    writer: Writer = ChunkWriter(form, scheme, "innermost" if innermost else "outermost")
-    if form == "csv":  # a program that reads a pipe would stumble on the mark
-        writer = ChunkTable(marked=run.output not in (None, "-") or is_ordinary(sys.stdout))
+    nested = "innermost" if innermost else "outermost"
+    writer: Writer = ChunkWriter(form, scheme, nested)
+    former = spelled("ChunkWriter", {"form": form, "scheme": scheme, "nested": nested})
+    if form in TABLE_FORMATS:  # a program that reads a pipe would stumble on the mark for Excel
+        writer = ChunkTable(form=form, for_excel=run.output not in (None, "-") or is_ordinary(sys.stdout))
+        former = "ChunkTable(marked=True)"
     elif form == "text":
         writer = Text()
-    job = Job(source.splitter(loaded), ChunkAnswers(chunker), writer)
-    run(job, source, (describe_file(model or rules), writer, run.batch_size))
+        former = "Text(count=False, several=False, parser=None)"
+    identity = Identity.of("chunk", choice, source, format=form, scheme=scheme, innermost=innermost)
+    job = Job(source.splitter(route), route, writer)
+    run(job, source, identity.formerly(choice, source, former, str(run.batch_size)))

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from nlp_parsers.cli.grammar_options import GrammarArgument, Normalize, Notation, open_grammar
+from nlp_parsers.cli.grammar_options import GrammarArgument, Notation, ScaleWeights, open_grammar
 from nlp_parsers.cli.options import Encoding, Output
 from nlp_parsers.storage.files import write_text
 
@@ -15,7 +15,7 @@ def command(
         bool,
         typer.Option("--steps", help="First show, as comments, the rules that each step removes and adds."),
     ] = False,
-    normalize: Normalize = False,
+    scale_weights: ScaleWeights = False,
     notation: Notation = None,
     encoding: Encoding = None,
     output: Output = None,
@@ -24,7 +24,7 @@ def command(
     from nlp_parsers.grammar import CNFTransformer, grammar_to_string
     from nlp_parsers.grammar.notation.writer import spell_rule
 
-    cnf = CNFTransformer(open_grammar(grammar, encoding, normalize, notation))
+    cnf = CNFTransformer(open_grammar(grammar, encoding, scale_weights, notation))
     with write_text(output) as stream:
         for number, step in enumerate(cnf.steps if steps else [], 1):
             changes = [f"- {spell_rule(rule)}" for rule in step.removed]

@@ -16,24 +16,6 @@ from nlp_parsers.errors import InputError
 _CONLL2000_TYPES = ("NP", "VP", "PP", "ADJP", "ADVP", "CONJP", "INTJ", "LST", "PRT", "SBAR", "UCP")
 
 
-def _load(
-    model: str | None, grammar: str | None, rules: str | None, encoding: str | None, function_tags: bool
-) -> Any:
-    import nlp_parsers
-    from nlp_parsers.chunking import load_rules
-    from nlp_parsers.parsers.choosing import parser_for
-
-    if sum(choice is not None for choice in (model, grammar, rules)) > 1:
-        raise InputError("give only one of --model, --grammar and --rules")
-    if grammar or rules:
-        refuse("without a model", function_tags=function_tags)
-    if rules is not None:
-        return load_rules(rules, encoding=encoding)
-    if grammar is not None:
-        return parser_for(nlp_parsers.load_grammar(grammar, encoding=encoding))
-    return nlp_parsers.load_model(model or "en", function_tags=function_tags)
-
-
 def _corpus(name: str) -> tuple[Any, bool]:
     """An NLTK corpus's sentences, and whether they are chunked and not parsed."""
     import nltk.corpus
@@ -95,6 +77,7 @@ def command(
     from nlp_parsers.chunking.corpus import chunked_sentences, looks_chunked
     from nlp_parsers.chunking.from_trees import ParserChunker
     from nlp_parsers.evaluation import evaluate
+    from nlp_parsers.opening import Choice
 
     if bool(gold) == bool(corpus):
         raise InputError("give either gold files or --corpus, as in: nlp-parsers evaluate --corpus treebank")
@@ -105,7 +88,14 @@ def command(
             sentences = chunked_sentences(gold, encoding=encoding)
         else:
             sentences = stack.enter_context(reading_trees(gold, encoding, skip_malformed))
-        system = _load(model, grammar, rules, encoding, function_tags)
+        if sum(choice is not None for choice in (model, grammar, rules)) > 1:
+            raise InputError("give only one of --model, --grammar and --rules")
+        if grammar or rules:
+            refuse("without a model", function_tags=function_tags)
+        choice = Choice(
+            model=model, grammar=grammar, rules=rules, encoding=encoding, function_tags=function_tags
+        )
+        system = choice.open().parser
         if chunked and not isinstance(system, ChunkParserI):
             system = ParserChunker(system)
         options: dict[str, Any] = {"gold_tags": gold_tags, "max_length": max_length, "canonical": canonical}

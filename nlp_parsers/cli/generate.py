@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from nlp_parsers.cli.console import say
-from nlp_parsers.cli.grammar_options import GrammarArgument, Normalize, Notation, open_grammar
+from nlp_parsers.cli.grammar_options import GrammarArgument, Notation, ScaleWeights, open_grammar
 from nlp_parsers.cli.options import Encoding, Output
 from nlp_parsers.storage.files import write_text
 
@@ -40,7 +40,7 @@ def command(
     ] = False,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Draw at random, and repeatably.")] = None,
     form: Annotated[Format, typer.Option("--format", help="What to write.")] = Format.sentences,
-    normalize: Normalize = False,
+    scale_weights: ScaleWeights = False,
     notation: Notation = None,
     encoding: Encoding = None,
     output: Output = None,
@@ -48,7 +48,7 @@ def command(
     """Generate from a grammar: in order of length, or at random."""
     from nlp_parsers.grammar import generate, generate_trees, random_trees
 
-    loaded = open_grammar(grammar, encoding, normalize, notation)
+    loaded = open_grammar(grammar, encoding, scale_weights, notation)
     at_random = at_random or seed is not None
     texts: Iterator[str]
     if at_random:

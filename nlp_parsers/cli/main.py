@@ -63,13 +63,13 @@ def _build_app(arguments: Sequence[str]) -> typer.Typer:
     )
     # Importing only the command that runs keeps start-up short.
     for name in arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS:
-        module = import_module(f"nlp_parsers.cli.{name}")
-        if hasattr(module, "__path__"):
-            module = import_module(f"{module.__name__}.command")
-        if hasattr(module, "app"):
-            app.add_typer(module.app, name=name)
+        names = vars(import_module(f"nlp_parsers.cli.{name}"))
+        if "__path__" in names:
+            names = vars(import_module(f"nlp_parsers.cli.{name}.command"))
+        if "app" in names:
+            app.add_typer(names["app"], name=name)
         else:
-            app.command(name, cls=GroupedHelp)(as_command(module.command))
+            app.command(name, cls=GroupedHelp)(as_command(names["command"]))
     return app
 
 
@@ -97,7 +97,7 @@ class _Messages(logging.Handler):
 
 class _Terminal(io.TextIOWrapper):
     def write(self, text: str) -> int:
-        return super().write(printable(text))
+        return super().write(printable(text.replace("\r\n", "\n")))  # CSV ends its rows so
 
 
 def _prepare_output() -> None:

@@ -1,15 +1,23 @@
 """`nlp-parsers parse`: parse text with the English model, a trained parser or a grammar."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from nlp_parsers import formats
-from nlp_parsers.cli.grammar_options import NOTATIONS, open_grammar
-from nlp_parsers.cli.options import FunctionTags, option, refuse
-from nlp_parsers.cli.streaming import Run, Source, describe_file
+from nlp_parsers.cli.grammar_options import NOTATIONS, SCALING, warn_of_slips
+from nlp_parsers.cli.identity import Identity, spelled
+from nlp_parsers.cli.options import INPUT, FunctionTags, option, refuse
+from nlp_parsers.cli.running import Run
+from nlp_parsers.cli.source import Source
 from nlp_parsers.collector import MANY, collector_paused
 from nlp_parsers.errors import InputError
+
+if TYPE_CHECKING:
+    from nltk import ParserI
+
+    from nlp_parsers.corpus.writers.trees import TreeWriter
+    from nlp_parsers.opening import Choice
 
 Format = StrEnum("Format", formats.WRITTEN)  # type: ignore[misc]
 
@@ -18,20 +26,23 @@ _ALGORITHMS = (
     "For a grammar: cky, earley, viterbi, inside, recursive-descent, shift-reduce, top-down, bottom-up, "
     "left-corner. For a span model: cky, greedy. For a PCFG or Collins model: pruned, exact."
 )
-_WORD_BY_WORD = frozenset(["next_words", "surprisal"])
 _TREES_ONLY = "best count trace tagged spelling repair fragments alternatives"
 # Each option, with those that do not apply beside it.
-_CLASHES = {"count": "fragments", "alternatives": "tagged"} | dict.fromkeys(
-    sorted(_WORD_BY_WORD), _TREES_ONLY
-)
+_CLASHES = {
+    "alternatives": "tagged",
+    "count": "fragments",
+    "next_words": _TREES_ONLY,
+    "surprisal": _TREES_ONLY,
+}
 
 
 @dataclass
-class Choice:
+class ParserOptions:
     """Which parser to use."""
 
     model: Annotated[
-        str | None, option("--model", "-m", metavar="MODEL", text="en (the default), en-roberta, or a file.")
+        str | None,
+        option("--model", "-m", metavar="MODEL", text="en, en-roberta, another bundled name, or a file."),
     ] = None
     grammar: Annotated[
         str | None,
@@ -41,7 +52,7 @@ class Choice:
     algorithm: Annotated[
         str | None, option("--algorithm", "-a", metavar="NAME", text=_ALGORITHMS, group=_PARSER)
     ] = None
-    normalize: Annotated[bool, option("--normalize", text="Scale weights to sum to one.", group=_PARSER)] = (
+    scale_weights: Annotated[bool, option("--scale-weights", "--normalize", text=SCALING, group=_PARSER)] = (
         False
     )
     notation: Annotated[str | None, option("--notation", metavar="NAME", text=NOTATIONS, group=_PARSER)] = (
@@ -51,42 +62,32 @@ class Choice:
         int | None, option(min=1, metavar="MB", text="Refuse a larger chart (2048).", group=_PARSER)
     ] = None
 
-    def load(self, needs: frozenset[str], encoding: str | None, tagged: bool) -> Any:
-        from nlp_parsers.parsers.choosing import parser_for
+    def choice(self, source: Source, predicts: bool) -> "Choice":
+        from nlp_parsers.opening import Choice
 
         if self.grammar is None:
-            return self._trained()
-        refuse("with --grammar", model=self.model, function_tags=self.function_tags)
-        grammar = open_grammar(self.grammar, encoding, self.normalize, self.notation, tags=tagged)
-        options = {"memory_limit": self.memory_limit << 20} if self.memory_limit else {}
-        return parser_for(grammar, self.algorithm, needs, **options)
-
-    def _trained(self) -> Any:
-        from nlp_parsers import load_model
-        from nlp_parsers.models.base import TrainedParser
-
-        refuse(
-            "without --grammar",
-            normalize=self.normalize,
+            options = {"notation": self.notation, "memory_limit": self.memory_limit}
+            refuse("without --grammar", scale_weights=self.scale_weights, **options)
+        else:
+            refuse("with --grammar", model=self.model, function_tags=self.function_tags)
+        return Choice(
+            model=self.model,
+            grammar=self.grammar,
+            language=source.language,
+            algorithm=self.algorithm,
+            encoding=source.encoding,
+            function_tags=self.function_tags,
             notation=self.notation,
-            memory_limit=self.memory_limit,
+            scale_weights=self.scale_weights,
+            memory_limit=self.memory_limit and self.memory_limit << 20,
+            tagged=source.tagged,
+            predicts=predicts,
         )
-        parser = load_model(self.model or "en", function_tags=self.function_tags)
-        if not isinstance(parser, TrainedParser):
-            raise InputError("this is a chunker; use it with nlp-parsers chunk --model", self.model)
-        if self.algorithm in parser.ALGORITHMS:
-            parser.use(self.algorithm)
-        elif self.algorithm:
-            choices = " or ".join(parser.ALGORITHMS)
-            raise InputError(
-                f"--algorithm {self.algorithm} does not fit a {parser.KIND} model; it takes {choices}"
-            )
-        return parser
 
 
 @dataclass
 class Extras:
-    """What can be asked of a parser that has the field's name in its `OFFERS`."""
+    """What can be asked of a grammar's parser."""
 
     count: Annotated[bool, option("--count", text="Give the number of trees instead.", group=_RESULTS)] = (
         False
@@ -107,70 +108,123 @@ class Extras:
         bool, option("--alternatives", text="Read tokens such as flight[0.7]|fright[0.3].", group=_LENIENT)
     ] = False
 
+    @property
+    def word_by_word(self) -> bool:
+        return self.next_words or self.surprisal
+
+    def check_format(self, form: str, kind: "type[TreeWriter]") -> None:
+        unfit = {} if kind.HAS_FRAGMENTS else {"fragments": self.fragments}
+        unfit |= {} if kind.HAS_TRACE else {"trace": self.trace}
+        if not kind.HAS_NUMBERS:
+            unfit |= {"count": self.count, "next_words": self.next_words, "surprisal": self.surprisal}
+        if given := [name.replace("_", "-") for name, value in unfit.items() if value]:
+            raise InputError(f"--format {form} does not apply with --{min(given)}")
+
+    def check_parser(self, parser: "ParserI", algorithm: str | None) -> None:
+        from nlp_parsers.parsers import EarleyParser, FeatureChartParser
+        from nlp_parsers.parsers.base import GrammarParser
+
+        by_word = {"next_words": self.next_words, "surprisal": self.surprisal}
+        if not isinstance(parser, GrammarParser):
+            refuse("without --grammar", **dict(sorted(asdict(self).items())))
+        elif isinstance(parser, FeatureChartParser):
+            refuse("to a feature grammar", alternatives=self.alternatives, **by_word, repair=self.repair)
+        elif not isinstance(parser, EarleyParser):
+            refuse(f"with --algorithm {algorithm}", **by_word)
+
+
+def open_parser(choice: "Choice") -> "ParserI":
+    """The chosen parser. The user is warned of a grammar's slips."""
+    from nltk import ChunkParserI
+
+    with collector_paused(MANY):
+        opened = choice.open()
+    if opened.source and not choice.tagged:
+        warn_of_slips(opened.source)
+    if isinstance(opened.parser, ChunkParserI):
+        raise InputError("this is a chunker; use it with nlp-parsers chunk --model", choice.model)
+    return opened.parser
+
 
 def command(
     *,
-    choice: Choice,
+    options: ParserOptions,
     chosen: Annotated[
         Format | None, option("--format", "-f", text="By default brackets, or by the ending of --output.")
     ] = None,
     best: Annotated[int | None, option(min=1, metavar="K", text="Give the K best trees.")] = None,
+    bracketed: Annotated[
+        bool, option("--bracketed", text="Keep phrases that are marked like [NP the pizza].", group=INPUT)
+    ] = False,
     source: Source,
     extras: Extras,
     run: Run,
 ) -> None:
-    """Parse text with the English model, a trained parser or a grammar."""
+    """Parse text with a bundled model, a trained parser or a grammar."""
     with collector_paused(MANY):
-        from nlp_parsers.corpus import answers
         from nlp_parsers.corpus.job import Job
-        from nlp_parsers.corpus.writers import trees, words
+        from nlp_parsers.corpus.writers.words import WordByWord
         from nlp_parsers.display import trace_lines
-        from nlp_parsers.text import splitting
+        from nlp_parsers.models.base import TrainedParser
+        from nlp_parsers.parsers import ViterbiParser
+        from nlp_parsers.route import Wishes, route_for
+        from nlp_parsers.route.capabilities import Analyzes
+        from nlp_parsers.text.bracketed import BracketedSplitter
+        from nlp_parsers.text.splitting import AlternativesSplitter, LexiconSplitter
 
     form = run.format(chosen, Format)
-    kind = formats.load(formats.FORMATS[form].writer)
+    kind: type[TreeWriter] = formats.load(formats.FORMATS[form].writer)
     given = asdict(extras) | {"best": best, "tagged": source.tagged}
-    wanted = frozenset(name for name, value in asdict(extras).items() if value)
-    for name in sorted(wanted & _CLASHES.keys()):
-        refuse(
-            f"with --{name.replace('_', '-')}", **{other: given[other] for other in _CLASHES[name].split()}
-        )
-    if unfit := wanted & (trees.Brackets.OFFERS - kind.OFFERS):
-        raise InputError(f"--format {form} does not apply with --{min(unfit).replace('_', '-')}")
-    with collector_paused(MANY):
-        parser = choice.load(wanted, source.encoding, source.tagged)
-    reason = f"with --algorithm {choice.algorithm}" if choice.grammar else "without --grammar"
-    if choice.grammar and "repair" not in parser.OFFERS:
-        reason = "to a feature grammar"
-    refuse(reason, **dict.fromkeys(sorted(wanted - parser.OFFERS), True))
-    if kind.NEEDS - parser.OFFERS:
+    for name, others in _CLASHES.items():
+        if given[name]:
+            refuse(f"with --{name.replace('_', '-')}", **{other: given[other] for other in others.split()})
+    extras.check_format(form, kind)
+    choice = options.choice(source, extras.word_by_word)
+    parser = open_parser(choice)
+    extras.check_parser(parser, options.algorithm)
+    if kind.NEEDS_GRAMMAR and not options.grammar:
         raise InputError(f"--format {form} draws the forest of a grammar's parses, and needs --grammar")
 
-    splitter, running = source.splitter(parser), not extras.alternatives
-    if extras.alternatives:
-        splitter = splitting.AlternativesSplitter()
-    elif choice.grammar and not (source.tokenized or source.tagged or source.language):
-        splitter = splitting.LexiconSplitter.of(parser.grammar())
-        running = bool(source.texts) and not splitter.has_stops
-    if wanted & _WORD_BY_WORD:
-        by_word = words.WordByWord(parser, extras.next_words, extras.surprisal, as_json=form == "jsonl")
-        job = Job(splitter, by_word.analyze, by_word)
-    elif choice.grammar:
-        one = "best_only" in parser.OFFERS and "paging" not in kind.OFFERS
-        limit, trace = (
-            0 if extras.count else best or (1 if one else kind.MOST),
-            trace_lines if extras.trace else None,
-        )
-        lenient = extras.spelling, extras.repair, extras.fragments
-        analyze = answers.GrammarAnswers(parser, limit, bool(best or one or extras.count), trace, *lenient)
-        job = Job(splitter, analyze, kind(extras.count, limit > 1, parser))
-    else:
-        writer = kind(several=(best or 1) > 1)
-        job = Job(splitter, answers.ModelAnswers(parser, best or 1, "spans" in kind.OFFERS), writer)
-    system = describe_file(choice.grammar or choice.model)
-    run(
-        job,
-        source,
-        (system, replace(choice, model=None, grammar=None, memory_limit=None), form, given),
-        running,
+    # Unless a number is asked for, a grammar gives all its trees that the format has room for.
+    gives_all = (
+        bool(options.grammar) and not best and (kind.HAS_PAGES or not isinstance(parser, ViterbiParser))
     )
+    wishes = Wishes(
+        trees=0 if extras.count else kind.MOST if gives_all else best or 1,
+        count=gives_all,
+        trace=trace_lines if extras.trace else None,
+        spelling=extras.spelling,
+        repair=extras.repair,
+        fragments=extras.fragments,
+    )
+    route = route_for(parser, wishes)
+    splitter = AlternativesSplitter() if extras.alternatives else source.splitter(route)
+    running = not extras.alternatives
+    if isinstance(splitter, LexiconSplitter):
+        running = bool(source.texts) and not splitter.has_stops
+    if bracketed:
+        if not (isinstance(parser, Analyzes) and isinstance(parser, TrainedParser)):
+            raise InputError("--bracketed needs a span model, such as en")
+        splitter = BracketedSplitter(splitter, parser.known_labels)
+        given["bracketed"] = True
+    if extras.word_by_word:
+        by_word = WordByWord(parser, extras.next_words, extras.surprisal, as_json=form == "jsonl")
+        job = Job(splitter, by_word.analyze, by_word)
+    else:
+        writer = kind(extras.count, wishes.trees > 1, parser if options.grammar else None, route.profile)
+        job = Job(splitter, route, writer)
+    run(job, source, _identity(options, choice, source, form, given), running)
+
+
+def _identity(
+    options: ParserOptions, choice: "Choice", source: Source, form: str, given: dict[str, object]
+) -> Identity:
+    shaping = {
+        "function_tags": options.function_tags,
+        "algorithm": options.algorithm,
+        "normalize": options.scale_weights,
+        "notation": options.notation,
+    }
+    former = spelled("Choice", {"model": None, "grammar": None, **shaping, "memory_limit": None})
+    identity = Identity.of("parse", choice, source, format=form, **shaping, **given)
+    return identity.formerly(choice, source, former, repr(form), repr(given))

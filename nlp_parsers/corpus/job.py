@@ -2,12 +2,11 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple
-
-from nltk import Tree
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
 
 from nlp_parsers.errors import NLPParsersError
+from nlp_parsers.route import Answer, Query
 from nlp_parsers.text.documents import Record, Sentence
 from nlp_parsers.text.splitting import Splitter
 
@@ -15,26 +14,20 @@ DONE, NO_PARSE, BAD_INPUT = range(3)
 _BATCH_CHARACTERS = 30_000
 
 
-@dataclass
-class Answer:
-    """What became of one sentence."""
-
-    tokens: list[Any]
-    trees: list[Tree] = field(default_factory=list)
-    problem: str | None = None  # why there is no parse, or none of the sentence as it stands
-    remark: str | None = None  # something else that the user should hear
-    facts: dict[str, Any] = field(default_factory=dict)  # more keys for JSON
-    trace: list[str] = field(default_factory=list)
-    origins: list[int | None] | None = None  # after a repair, the typed token behind each token, if any
-
-
 class Writer:
     """An output format: the text for each answer, and what goes `before` and `after` them all."""
 
     before = after = ""
-    join: Callable[[str], str] | None = None  # for a format that can be written only when all is known
+    join: Callable[[str], str | bytes] | None = (
+        None  # for a format that can be written only when all is known
+    )
     TALLIES: ClassVar[bool] = False  # whether what is joined can be kept for a run that resumes
     SIGNS: ClassVar[tuple[bytes, ...]] = ()  # regular expressions for how an earlier output begins
+
+    @property
+    def counts_words(self) -> bool:
+        """Whether a search must also pass on the sentences that have no match."""
+        return False
 
     def prepare(self, records: Iterator[Record]) -> Iterator[Record]:
         """See the records in order, before workers share them out."""
@@ -54,12 +47,14 @@ class Outcome(NamedTuple):
 @dataclass
 class Job:
     splitter: Splitter
-    analyze: Callable[[list[list[Any]]], Iterable[Answer]]
+    analyze: Callable[[list[Query]], Iterable[Answer]]  # usually a `Route`
     write: Writer
 
     def __call__(self, records: list[Record]) -> list[Outcome]:
         split = [[] if record.error else self.splitter.sentences(record) for record in records]
-        answers = iter(self.analyze([sentence.tokens for sentences in split for sentence in sentences]))
+        answers = iter(
+            self.analyze([Query(each.tokens, each.keep) for sentences in split for each in sentences])
+        )
         return [
             self.failed(record, record.error)
             if record.error
@@ -78,7 +73,7 @@ class Job:
             where = sentence.record.place + f", sentence {sentence.number}" * (sentence.number > 1)
             messages += [f"{where}: {message}" for message in (answer.problem, answer.remark) if message]
             if answer.problem:
-                status = NO_PARSE
+                status = max(status, BAD_INPUT if answer.error else NO_PARSE)
         return Outcome("".join(texts), status, messages)
 
 
@@ -93,20 +88,21 @@ def _as_repaired(sentence: Sentence, answer: Answer) -> Sentence:
     return sentence._replace(tokens=answer.tokens, offsets=offsets, prose=False)
 
 
-def json_line(answer: Answer, sentence: Sentence, **fields: Any) -> str:
+def json_line(answer: Answer, sentence: Sentence, **fields: object) -> str:
     """What the JSON Lines of both commands share."""
     record = sentence.record
-    data: dict[str, Any] = {"version": 1} | ({} if record.id is None else {"id": record.id})
+    data: dict[str, object] = {"version": 1} | ({} if record.id is None else {"id": record.id})
     data |= {"record": record.number, "sentence": sentence.number, "source": record.source}
     data |= {"line": record.line} if record.line else {}
     data |= {"text": sentence.text, "start": sentence.start, "end": sentence.end}
     data["tokens"] = [token[0] if isinstance(token, tuple) else token for token in answer.tokens]
-    data |= (
-        {"offsets": sentence.offsets}
-        | fields
-        | answer.facts
-        | ({"error": answer.problem} if answer.problem else {})
-    )
+    data |= {"offsets": sentence.offsets} | fields | answer.facts
+    if answer.count is not None:
+        data["count"] = answer.count
+    if answer.fragmented:
+        data["fragmented"] = True
+    if answer.problem:
+        data["error"] = answer.problem
     return json.dumps(data, ensure_ascii=False) + "\n"
 
 

@@ -1,7 +1,8 @@
 """An output file that a stopped run can finish.
 
 Results go to `NAME.partial`, which becomes `NAME` at the end. `NAME.progress` says how many of its bytes
-are safely on disk, how many records they answer, and digests of those records and of the options.
+are safely on disk, how many records they answer, a digest of those records, and the run's settings.
+Version 1 had only a digest of the settings.
 """
 
 import gzip
@@ -12,7 +13,7 @@ import sys
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import islice
 from pathlib import Path
 from types import TracebackType
@@ -22,14 +23,14 @@ from nlp_parsers.errors import InputError
 from nlp_parsers.storage.files import put_in_place, write_text
 from nlp_parsers.text.documents import Record
 
-_VERSION = 1
+_VERSION = 2
 _LOCKED_BYTE = 2**31 - 2  # far out, since a lock on Windows also keeps readers from its bytes
 _SYNC_SECONDS = 1.0
 
 
 @dataclass
 class _State:
-    options: str
+    options: dict[str, object] | str
     version: int = _VERSION
     records: int = 0
     input: str = ""
@@ -37,14 +38,19 @@ class _State:
     status: int = 0  # the worst exit status so far
 
 
+def _changes(before: object, now: object) -> str:
+    if not (isinstance(before, dict) and isinstance(now, dict)):
+        return ""
+    return f" ({', '.join(sorted(key for key in before | now if before.get(key) != now.get(key)))})"
+
+
 class Stream:
     """Stands in for a `Journal` where output cannot be resumed: standard output or a pipe."""
-
-    empty = True
 
     def __init__(self, stream: IO[str]) -> None:
         self._stream = stream
         self.status = 0
+        self.empty = True
 
     def remaining(self, records: Iterator[Record]) -> Iterator[Record]:
         return records
@@ -54,17 +60,21 @@ class Stream:
 
     def write(self, records: list[Record], text: str, status: int) -> None:
         self.append(text)
+        self.empty = False
         self.status = max(self.status, status)
 
 
 class Journal:
-    def __init__(self, path: str, options: str, resume: bool) -> None:
+    def __init__(
+        self, path: str, options: dict[str, object], resume: bool, former: str | None = None
+    ) -> None:
         self._name = path
         self._target = Path(path).resolve()
         self._partial = Path(f"{self._target}.partial")
         self._progress = Path(f"{self._target}.progress")
         self._digest = hashlib.sha256()
-        self._state = _State(hashlib.sha256(ascii(options).encode()).hexdigest())
+        self._state = _State(json.loads(json.dumps(options)))
+        self._former = former and hashlib.sha256(ascii(former).encode()).hexdigest()
         self._resume = resume
         self._synced = 0.0
         self.resumable = False  # whether this run has added results that --resume can keep
@@ -119,14 +129,17 @@ class Journal:
             raise self._refusal("an earlier run did not finish; add --resume to finish it")
         try:
             state = _State(**json.loads(self._progress.read_bytes()))
-            whole = state.version == _VERSION and 0 <= state.size <= self._partial.stat().st_size
+            whole = state.version in (1, _VERSION) and 0 <= state.size <= self._partial.stat().st_size
         except (ValueError, TypeError):
             whole = False
         if not whole:
-            raise self._refusal("the earlier run's files are damaged, or from another version")
-        if state.options != self._state.options:
-            raise self._refusal("the earlier run had another model, grammar, options or version")
-        return state
+            raise self._refusal("the earlier run's files are damaged, or from a later version")
+        now = self._state.options
+        if state.options not in (now, self._former):
+            raise self._refusal(
+                f"the earlier run had another model, grammar or options{_changes(state.options, now)}"
+            )
+        return replace(state, options=now, version=_VERSION)
 
     def _note(self, records: Iterable[Record]) -> None:
         for record in records:

@@ -5,29 +5,32 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from nltk import Tree
+from nltk import ParserI, Tree
 
 from nlp_parsers.batching import batches
 from nlp_parsers.corpus.workers import run_in_order
 from nlp_parsers.errors import InputError, NLPParsersWarning
+from nlp_parsers.route import Query, Route, route_for
+from nlp_parsers.text.documents import Token
 
 _BATCH_SENTENCES = 128
 
 
 @dataclass
 class _FirstTrees:
-    parser: Any
+    """Each sentence's tree, or why the parser refused it."""
 
-    def __call__(self, sentences: list[Sequence[Any]]) -> list[Tree | str | None]:
-        results = self.parser.parse_sents(sentences)
-        return [result if isinstance(result, Tree) else next(iter(result), None) for result in results]
+    route: Route
 
-    def failed(self, item: Sequence[Any], reason: str) -> Tree | str | None:
+    def __call__(self, sentences: list[list[Token]]) -> list[Tree | str | None]:
+        return [answer.problem or answer.tree for answer in self.route(list(map(Query, sentences)))]
+
+    def failed(self, item: list[Token], reason: str) -> Tree | str | None:
         return reason
 
 
 def parse_corpus(
-    parser: Any, sentences: Iterable[Sequence[Any]], *, jobs: int = 1, scheduler: str | None = None
+    parser: ParserI, sentences: Iterable[Sequence[Token]], *, jobs: int = 1, scheduler: str | None = None
 ) -> Iterator[Tree | None]:
     """Each sentence's first tree, lazily and in order, from any NLTK parser or chunker that pickles.
 
@@ -36,11 +39,12 @@ def parse_corpus(
     """
     if isinstance(sentences, str):
         raise InputError("sentences are lists of tokens, not one string")
-    unread: Iterator[Sequence[Any]] = (
+    # A string is passed on as it is, for the parser to refuse.
+    unread: Iterator[Any] = (
         sentence if isinstance(sentence, str) else list(sentence) for sentence in sentences
     )
     done = run_in_order(
-        _FirstTrees(parser), batches(unread, _BATCH_SENTENCES), jobs=jobs, scheduler=scheduler
+        _FirstTrees(route_for(parser)), batches(unread, _BATCH_SENTENCES), jobs=jobs, scheduler=scheduler
     )
     for number, result in enumerate((result for _, results in done for result in results), 1):
         if isinstance(result, str):

@@ -1,7 +1,7 @@
 """The work of `search`: match patterns against a treebank's trees, or against text as it is parsed."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
 from nltk import Tree
@@ -19,7 +19,7 @@ from nlp_parsers.treebank.patterns.pattern import TreeMatch, TreePattern
 class TreeRecord(Record):
     """A tree of a treebank. `origin` says where its sentence stood, if `parse` wrote it as JSON."""
 
-    tree: Any = None
+    tree: Tree | None = None
     origin: dict[str, Any] | None = None
 
     def packed(self) -> Self:
@@ -30,6 +30,14 @@ class TreeRecord(Record):
 class Hit(NamedTuple):
     pattern: int
     match: TreeMatch
+
+
+@dataclass
+class Found(Answer):
+    """An answer with the matches in its tree. `read_at` is the tree's record, if it is a treebank's."""
+
+    hits: list[Hit] = field(default_factory=list)
+    read_at: TreeRecord | None = None
 
 
 def tree_sentence(record: TreeRecord, tree: Tree) -> Sentence:
@@ -79,7 +87,7 @@ class _Stopped(LimitError):
 
 @dataclass
 class SearchJob(Job):
-    """The writer finds each answer's hits in its `facts`."""
+    """The answers that its writer gets are `Found`."""
 
     in_trees: Finder
     in_text: Finder
@@ -95,16 +103,15 @@ class SearchJob(Job):
     def _tree(self, record: TreeRecord) -> Outcome:
         tree = parse_brackets(record.text)[0] if record.tree is None else record.tree
         hits = self.in_trees(tree, record.place)
-        if not hits and not getattr(self.write, "counts_words", False):
+        if not hits and not self.write.counts_words:
             return Outcome("", DONE, [])
         sentence = tree_sentence(record, tree)
-        answer = Answer(sentence.tokens, [tree], facts={"hits": hits, "read_at": record})
+        answer = Found(sentence.tokens, [tree], hits=hits, read_at=record)
         return Outcome(self.write(answer, sentence), DONE, [])
 
     def _outcome(self, results: Iterable[tuple[Sentence, Answer]]) -> Outcome:
-        results = list(results)
+        found = []
         for sentence, answer in results:
-            answer.facts["hits"] = (
-                self.in_text(answer.trees[0], sentence.record.place) if answer.trees else []
-            )
-        return super()._outcome(results)
+            hits = [] if answer.tree is None else self.in_text(answer.tree, sentence.record.place)
+            found.append((sentence, Found(**vars(answer), hits=hits)))
+        return super()._outcome(found)

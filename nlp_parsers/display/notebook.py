@@ -26,6 +26,7 @@ from nlp_parsers.display.traces import back_pointers, table_lines
 from nlp_parsers.display.trees import tree_to_svg, tree_to_text
 from nlp_parsers.forest import Forest
 from nlp_parsers.parsers import Chart
+from nlp_parsers.route.capabilities import SpanAnalysis
 
 _MAX_TREES = 6
 _HUES = {"NP": 210, "VP": 130, "PP": 280, "ADJP": 340, "ADVP": 55, "SBAR": 20}
@@ -60,7 +61,7 @@ def show(item: Any, tokens: Any = None) -> Picture:
         return Picture(
             forest_to_html(item), "\n\n".join(map(tree_to_text, item.kbest(_MAX_TREES))) or "No parse"
         )
-    if hasattr(item, "spans") and isinstance(getattr(item, "tree", None), Tree):
+    if isinstance(item, SpanAnalysis):
         return _tree(item.tree, confidences_of(item))
     if not isinstance(item, Tree):
         raise TypeError(
@@ -103,11 +104,6 @@ def forest_to_html(forest: Forest) -> str:
         f"{count_phrase(count)} of <i>{as_written(forest.tokens)}</i>{more}",
         [(tree_to_svg(tree, marked=marked), probability_phrase(tree)) for tree in trees],
     )
-
-
-def chart_to_html(chart: Chart) -> str:
-    """The chart's edges, with the rule that added each and its children."""
-    return _table_to_html(edge_table(chart))
 
 
 def _table_to_html(table: Table) -> str:

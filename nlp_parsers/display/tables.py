@@ -3,17 +3,27 @@
 import math
 from collections.abc import Hashable, Iterable
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from nltk import CFG, Nonterminal
+from nltk import CFG, Nonterminal, ParserI
 from nltk.grammar import is_nonterminal
 from nltk.parse.chart import EdgeI, LeafEdge
 
 from nlp_parsers.display.escaping import plain
 from nlp_parsers.forest import Constituent, Leaf
+from nlp_parsers.forest.packing import Analysis
 from nlp_parsers.grammar.analysis import components, is_weighted
 from nlp_parsers.grammar.symbols import label_name
-from nlp_parsers.parsers import Chart, ChartParser, CKYParser, EarleyChartParser, EarleyParser
+from nlp_parsers.parsers import (
+    Chart,
+    ChartParser,
+    CKYParser,
+    EarleyChartParser,
+    EarleyParser,
+    FeatureChartParser,
+)
+from nlp_parsers.parsers.base import GrammarParser
+from nlp_parsers.text.documents import Token
 
 MAX_WAYS = 20
 
@@ -51,16 +61,16 @@ class Table(NamedTuple):
     triangle: bool
 
 
-def table_of(parser: Any, tokens: Iterable[Any], *, memory_limit: int = 2**31) -> Table:
+def table_of(parser: ParserI, tokens: Iterable[Token], *, memory_limit: int = 2**31) -> Table:
     """A chart parser's own chart, the textbook's states for Earley, and otherwise the CKY table."""
     tokens = list(tokens)
     if isinstance(parser, EarleyParser):
         parser = EarleyChartParser(parser.grammar(), textbook=True, memory_limit=memory_limit)
     if isinstance(parser, ChartParser):
         return edge_table(parser.chart_parse(tokens, trace=0))
-    if not hasattr(parser, "forest"):
+    if not isinstance(parser, GrammarParser):
         raise TypeError(f"a {type(parser).__name__} has no chart to show; this needs a parser of a grammar")
-    cky = parser if hasattr(parser, "analyses") else CKYParser(parser.grammar())
+    cky = parser if isinstance(parser, CKYParser | FeatureChartParser) else CKYParser(parser.grammar())
     return _triangle(tokens, cky.analyses(tokens), parser.grammar())
 
 
@@ -71,14 +81,20 @@ def rule_of(left: Hashable, right: Iterable[Hashable]) -> Rule:
     )
 
 
-def _rule_used(parent: Constituent, way: Any) -> Rule:
+def _rule_used(parent: Constituent, way: Analysis) -> Rule:
     return (
         label_name(parent.label),
-        *(_symbol(c.token) if type(c) is Leaf else label_name(c.label) for c in way),
+        *(_symbol(c.token) if isinstance(c, Leaf) else label_name(c.label) for c in way),
     )
 
 
-def _probabilities(analyses: dict[Constituent, Any], grammar: CFG) -> dict[Constituent, list[float]]:
+def _phrases(way: Analysis) -> list[Constituent]:
+    return [child for child in way if isinstance(child, Constituent)]
+
+
+def _probabilities(
+    analyses: dict[Constituent, list[Analysis]], grammar: CFG
+) -> dict[Constituent, list[float]]:
     """The probability of each entry's best tree by each of its ways, or nothing if there are no weights."""
     if not is_weighted(grammar):
         return {}
@@ -88,18 +104,21 @@ def _probabilities(analyses: dict[Constituent, Any], grammar: CFG) -> dict[Const
         weights[key] = weights.get(key, 0.0) + rule.prob()
     found: dict[Constituent, list[float]] = {}
     best = dict.fromkeys(analyses, 0.0)
-    children = {parent: [c for way in ways for c in way if c in best] for parent, ways in analyses.items()}
+    children = {
+        parent: [c for way in ways for c in _phrases(way) if c in best] for parent, ways in analyses.items()
+    }
     for group in components(children):
         for parent in list(group) * len(group):  # a best tree goes round no cycle
             found[parent] = [
-                weights.get(_rule_used(parent, way), 1.0) * math.prod(best.get(child, 1.0) for child in way)
+                weights.get(_rule_used(parent, way), 1.0)
+                * math.prod([best.get(child, 1.0) for child in _phrases(way)])
                 for way in analyses[parent]
             ]
             best[parent] = max(found[parent], default=0.0)
     return found
 
 
-def _triangle(tokens: list[Any], analyses: dict[Constituent, Any], grammar: CFG) -> Table:
+def _triangle(tokens: list[Token], analyses: dict[Constituent, list[Analysis]], grammar: CFG) -> Table:
     in_cell = {
         parent: [
             c for children in ways for c in children if isinstance(c, Constituent) and c[1:] == parent[1:]

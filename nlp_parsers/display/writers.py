@@ -8,21 +8,22 @@ from nltk import Tree
 from nlp_parsers.corpus.job import Answer
 from nlp_parsers.corpus.writers.trees import TreeWriter
 from nlp_parsers.display.graphs import forest_to_dot
-from nlp_parsers.display.page.builder import MAX_TREES, PAGE_END, PAGE_START, html_section
+from nlp_parsers.display.page.builder import MAX_TREES, PAGE_END, PAGE_START, confidences_of, html_section
 from nlp_parsers.display.trees import tree_to_latex, tree_to_svg, tree_to_text
+from nlp_parsers.parsers.base import GrammarParser
 from nlp_parsers.text.documents import Sentence
 
 
-def answer_to_html(answer: Answer, sentence: Sentence, parser: Any, **options: Any) -> str:
+def answer_to_html(answer: Answer, sentence: Sentence, parser: GrammarParser | None, **options: Any) -> str:
     """The page's section for one sentence. `parser` is that of a grammar, or None."""
     words = [each[0] if isinstance(each, tuple) and not parser else each for each in answer.tokens]
-    confidences = {(span["start"], span["end"]): span["confidence"] for span in answer.facts.get("spans", ())}
-    options |= {"count": answer.facts.get("count"), "note": answer.problem, "confidences": confidences}
+    confidences = confidences_of(answer.analysis) if answer.analysis and len(answer.trees) == 1 else {}
+    options |= {"count": answer.count, "note": answer.problem, "confidences": confidences}
     return html_section(words, answer.trees, parser=parser, sentence=sentence, **options)
 
 
 class Text(TreeWriter):
-    OFFERS = TreeWriter.OFFERS | {"trace"}
+    HAS_TRACE = True
 
     def _tree(self, tree: Tree | None, sentence: Sentence, rank: int) -> str:
         return f"{self._heading(tree)}{'(no parse)' if tree is None else tree_to_text(tree)}\n\n"
@@ -55,7 +56,7 @@ class Latex(TreeWriter):
 
 
 class Html(TreeWriter):
-    OFFERS = TreeWriter.OFFERS | {"paging", "spans"}
+    HAS_PAGES = True
     MOST = MAX_TREES
     before, after = PAGE_START, PAGE_END
 
@@ -64,8 +65,9 @@ class Html(TreeWriter):
 
 
 class Dot(TreeWriter):
-    OFFERS = frozenset()
-    NEEDS = frozenset(["forest"])
+    HAS_FRAGMENTS = False
+    NEEDS_GRAMMAR = True
 
     def __call__(self, answer: Answer, sentence: Sentence) -> str:
+        assert self.parser
         return "digraph {}\n" if answer.problem else forest_to_dot(self.parser.forest(answer.tokens)) + "\n"

@@ -3,10 +3,10 @@
 import time
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Sized
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
-from itertools import islice, tee
-from typing import Any, TypeAlias
+from itertools import tee
+from typing import Any
 
 from nltk import ChunkParserI, ParserI, Tree
 
@@ -16,13 +16,12 @@ from nlp_parsers.errors import InputError, NLPParsersWarning
 from nlp_parsers.evaluation.chunks import evaluate_chunker
 from nlp_parsers.evaluation.pairing import installed_corpus, open_trees
 from nlp_parsers.evaluation.scores import ParsevalScore, parseval
+from nlp_parsers.languages import profile_of
+from nlp_parsers.route import route_for
+from nlp_parsers.route.base import is_fragmented
+from nlp_parsers.text.documents import Token
 from nlp_parsers.treebank.nodes import PUNCTUATION, tagged_words
 from nlp_parsers.treebank.normalizing import normalize
-
-Sentence: TypeAlias = list[Any]
-_BATCH = 128
-# NLTK's parsers raise the first for a word that the grammar lacks, and the others when they give up.
-_NO_PARSE = (ValueError, TimeoutError, RecursionError)
 
 
 @contextmanager
@@ -41,23 +40,14 @@ def progress_bar(shown: bool, total: int | None) -> Iterator[Callable[[int], Non
         yield lambda done: bar.update(task, completed=done)
 
 
-def best_trees(parser: ParserI, sentences: Iterable[Sentence]) -> Iterator[Tree | None]:
-    """Each sentence's first tree, or None. A parser with its own `parse_sents` gets them in batches."""
-    batches = getattr(type(parser), "parse_sents", ParserI.parse_sents) is not ParserI.parse_sents
-    sentences = iter(sentences)
-    refusal, parsed = None, False
-    while batch := list(islice(sentences, _BATCH if batches else 1)):
-        trees = None
-        if batches:
-            with suppress(*_NO_PARSE):  # one sentence must not cost the others their trees
-                trees = [next(iter(parses), None) for parses in parser.parse_sents(batch)]
-        for position, sentence in enumerate(batch):
-            try:
-                tree = trees[position] if trees else next(iter(parser.parse(sentence) or ()), None)
-            except _NO_PARSE as error:
-                tree, refusal = None, refusal or error
-            parsed |= tree is not None
-            yield tree
+def best_trees(parser: ParserI, sentences: Iterable[list[Token]]) -> Iterator[Tree | None]:
+    """Each sentence's first tree, or None. If the parser refuses them all, a warning says why."""
+    refusal = None
+    parsed = False
+    for answer in route_for(parser).stream(sentences):
+        refusal = refusal or answer.problem
+        parsed |= answer.tree is not None
+        yield answer.tree
     if refusal and not parsed:
         warnings.warn(
             f"no sentence was parsed; the first refusal: {refusal}", NLPParsersWarning, stacklevel=2
@@ -65,7 +55,7 @@ def best_trees(parser: ParserI, sentences: Iterable[Sentence]) -> Iterator[Tree 
 
 
 def score_parsing(
-    parse_all: Callable[[Iterator[Sentence]], Iterable[Tree | None]],
+    parse_all: Callable[[Iterator[list[Token]]], Iterable[Tree | None]],
     gold: Any,
     *,
     gold_tags: bool = False,
@@ -81,14 +71,14 @@ def score_parsing(
     seconds = 0.0
     fragmented = 0
 
-    def prepared() -> Iterator[tuple[Tree, Sentence]]:
+    def prepared() -> Iterator[tuple[Tree, list[Token]]]:
         for tree in trees:
             normal = normalize(tree, keep_function_tags=True)
             tagged = tagged_words(normal)
             if tagged and (max_length is None or len(tagged) <= max_length):
                 yield normal, [(word, tag) if gold_tags and tag else word for word, tag in tagged]
 
-    def sentences(examples: Iterator[tuple[Tree, Sentence]]) -> Iterator[Sentence]:
+    def sentences(examples: Iterator[tuple[Tree, list[Token]]]) -> Iterator[list[Token]]:
         nonlocal seconds
         while True:
             start = time.perf_counter()
@@ -103,7 +93,7 @@ def score_parsing(
         start = time.perf_counter()
         for done, tree in enumerate(parses, 1):
             seconds += time.perf_counter() - start
-            fragmented += getattr(tree, "fragmented", False)
+            fragmented += is_fragmented(tree)
             report(done)
             yield tree
             start = time.perf_counter()
@@ -156,4 +146,5 @@ def evaluate(
             with progress_bar(progress, None) as report:
                 return evaluate_chunker(model, gold, progress=report, **parallel, **options)
     parse_all = partial(parse_corpus if parallel else best_trees, model, **parallel)
+    options.setdefault("punctuation", profile_of(model).punctuation)
     return score_parsing(parse_all, gold, progress=progress, **options)

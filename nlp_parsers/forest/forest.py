@@ -63,7 +63,7 @@ class Forest(Portable):
         return f"<Forest of {len(self.tokens)} tokens{'' if self else ', with no parse'}>"
 
     def _repr_html_(self) -> str:
-        return hooks.call("forest_to_html", self)
+        return hooks.picture(self)
 
     @property
     def cyclic(self) -> bool:

@@ -1,4 +1,4 @@
-"""What all trained parsers share: their input, the cutting of long sentences, and what they offer."""
+"""What all trained parsers share: their input, the cutting of long sentences, and parsing strings."""
 
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
@@ -22,7 +22,11 @@ class TrainedParser(ProfiledModel, ParserI):
     """A parser that gives every sentence a tree. `ALGORITHMS` are the names that `use` takes."""
 
     ALGORITHMS: ClassVar[tuple[str, ...]]
-    OFFERS: ClassVar[frozenset[str]] = frozenset()
+
+    @property
+    def has_function_tags(self) -> bool:
+        """Whether it can give labels such as NP-SBJ."""
+        return False
 
     def use(self, algorithm: str) -> None:
         raise NotImplementedError

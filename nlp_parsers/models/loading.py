@@ -4,12 +4,15 @@ import os
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from nlp_parsers.errors import InputError, ModelFileError
-from nlp_parsers.languages import DEFAULT, profiles_folder
+from nlp_parsers.languages import DEFAULT, Language, load_profile, profiles_folder
+from nlp_parsers.models.base import TrainedParser
 from nlp_parsers.storage.files import StrPath
 from nlp_parsers.storage.modelfile import ModelFile
+
+Model = TypeVar("Model")
 
 # The English models lie beside their recipe. Any other lies in its language's folder, named by its code.
 _BUNDLED_FILES = [*Path(__file__).parent.glob("*/*.model"), *profiles_folder().glob("*/*.model")]
@@ -42,21 +45,36 @@ def load_model(name_or_path: StrPath = DEFAULT, *, function_tags: bool = False) 
     return with_function_tags(model) if function_tags else model
 
 
+def default_model(language: Language | None) -> str:
+    """The name of a language's bundled model, or of the English one if it has none."""
+    code = load_profile(language).code
+    return code if code in BUNDLED else DEFAULT
+
+
+@cache
+def shared_model(name: str) -> Any:
+    """One copy of a bundled parser, for all that use it. To change its settings, take a `variant`."""
+    return load_model(name)
+
+
+def variant(model: Model) -> Model:
+    """A model with settings of its own, which shares this one's weights."""
+    twin = object.__new__(type(model))
+    vars(twin).update(vars(model))
+    return twin
+
+
+def has_function_tags(model: object) -> bool:
+    return isinstance(model, TrainedParser) and model.has_function_tags
+
+
 def with_function_tags(model: Any) -> Any:
     """A parser that shares this one's network, and gives function tags."""
-    if not getattr(model, "_functions", None):
+    if not has_function_tags(model):
         raise InputError("only a span parser trained on trees with function tags can give them")
-    tagging = object.__new__(type(model))
-    vars(tagging).update(vars(model), function_tags=True)
+    tagging = variant(model)
+    tagging.function_tags = True
     return tagging
-
-
-def english_model(name: str = DEFAULT) -> Any:
-    """One copy of a bundled parser, for all that share it, such as chunkers that were given no tags."""
-    return _shared(name)
-
-
-_shared = cache(load_model)
 
 
 def model_from_bytes(data: bytes) -> Any:

@@ -22,6 +22,11 @@ class ProfiledModel(StoredModel):
         raise NotImplementedError
 
     @property
+    def known_labels(self) -> frozenset[str]:
+        """The model's tags and phrase labels."""
+        return frozenset().union(*self._labels())
+
+    @property
     def profile(self) -> Profile:
         """How the model's text is split, and what its labels mean."""
         if self._own_profile:

@@ -1,7 +1,7 @@
 """What every parser of a grammar has: NLTK's interface, a packed forest, and a reason for a failure."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any, ClassVar
+from typing import Any
 
 from nltk import CFG, ParserI, Tree
 
@@ -24,15 +24,7 @@ class GrammarParser(Portable, ParserI):
 
     A sentence's chart and forest may take `memory_limit` bytes. The parser keeps nothing from one sentence
     to the next, so threads can share it.
-
-    `OFFERS` tells the command line and spaCy what they can ask for. A subclass may add "next_words" and
-    "surprisal" (it has `prefix`), "kbest" (which is cheaper than the forest), "best_only" (`parse` gives one
-    tree) and "search" (`parse` gives trees in an order of its own).
     """
-
-    OFFERS: ClassVar[frozenset[str]] = frozenset(
-        ["forest", "count", "trace", "spelling", "repair", "fragments", "alternatives"]
-    )
 
     def __init__(self, grammar: CFG, *, memory_limit: int = MEMORY_LIMIT) -> None:
         if not 0 < memory_limit < 2**62:

@@ -97,7 +97,7 @@ class RuleIndex:
         return Enumerator(category, self._empty_rules, 0).derivations(0)
 
 
-class Sentence(NamedTuple):
+class WordReadings(NamedTuple):
     """Tokens as `terminals` of some `rules`, and as the `leaves` that trees get for them."""
 
     rules: RuleIndex
@@ -105,7 +105,7 @@ class Sentence(NamedTuple):
     leaves: list[Any]
 
     @classmethod
-    def read(cls, rules: RuleIndex, tokens: Iterable[Any]) -> "Sentence":
+    def read(cls, rules: RuleIndex, tokens: Iterable[Any]) -> "WordReadings":
         """From tokens that the grammar covers. A word tagged with a category gets a rule of its own."""
         terminals, leaves, extra = [], [], []
         for token in tokens:
@@ -135,3 +135,6 @@ class Sentence(NamedTuple):
                 else:
                     parent[index] = next(leaves)
         return tree
+
+
+Sentence = WordReadings  # its name in the pickled charts of earlier releases

@@ -9,7 +9,7 @@ from typing import Any
 from nltk import CFG
 
 from nlp_parsers.parsers.base import GrammarParser
-from nlp_parsers.parsers.rule_index import RuleIndex, Sentence
+from nlp_parsers.parsers.rule_index import RuleIndex, WordReadings
 
 
 class Deadline:
@@ -40,8 +40,8 @@ class StepwiseParser(GrammarParser):
     def _rules(self) -> RuleIndex:
         return RuleIndex(self._grammar)
 
-    def _sentence(self, tokens: Iterable[Any]) -> Sentence:
-        return Sentence.read(self._rules, self._lattice(tokens).tokens)
+    def _sentence(self, tokens: Iterable[Any]) -> WordReadings:
+        return WordReadings.read(self._rules, self._lattice(tokens).tokens)
 
     @staticmethod
     def _say(line: str) -> None:

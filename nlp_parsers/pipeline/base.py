@@ -8,21 +8,28 @@ from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
+from nltk import ParserI
 from spacy.pipeline import Pipe
 from spacy.scorer import Scorer
-from spacy.tokens import Doc
+from spacy.tokens import Doc, Span
+from spacy.training import Example
 from spacy.util import load_config
 
 from nlp_parsers.batching import batches
+from nlp_parsers.chunking.base import with_tags
 from nlp_parsers.collector import collector_paused
 from nlp_parsers.errors import InputError, NLPParsersWarning
-from nlp_parsers.models.loading import english_model
+from nlp_parsers.languages import DEFAULT
+from nlp_parsers.models.loading import default_model
+from nlp_parsers.opening import Choice
 from nlp_parsers.pipeline import component_from_bytes, extensions, records, span_groups
 from nlp_parsers.pipeline.parses import Parse
-from nlp_parsers.pipeline.records import Sentence
+from nlp_parsers.pipeline.records import DocSentence
 from nlp_parsers.pipeline.sources import Source
+from nlp_parsers.route import Query, Route, Wishes, route_for
 from nlp_parsers.storage.files import StrPath, write_binary
 from nlp_parsers.storage.modelfile import ModelFile
+from nlp_parsers.text.documents import Kept
 from nlp_parsers.text.sentences import sentence_starts
 
 FILE_NAME = "component.model"
@@ -30,7 +37,12 @@ FILE_NAME = "component.model"
 _KINDS = "model", "grammar", "rules"
 _GROUP = 512  # sentences worked on at a time, which bounds the trees held in memory
 
-Tagged = list[tuple[str, str | None]]
+
+class Task(NamedTuple):
+    """A sentence to analyse. In the query, a word that the pipeline has tagged is a `(word, tag)` pair."""
+
+    sentence: DocSentence
+    query: Query
 
 
 class Result(NamedTuple):
@@ -45,7 +57,7 @@ class Prediction(NamedTuple):
     """What is found in one Doc. `starts` are the tokens that begin sentences, if the Doc lacks any."""
 
     starts: list[int] | None
-    sentences: list[Sentence]
+    sentences: list[DocSentence]
     results: list[Result]
 
 
@@ -55,14 +67,14 @@ def check_choice(setting: str, value: str, choices: Collection[str]) -> None:
 
 
 class Component(Pipe):
-    """Subclasses supply `_adopt`, which takes what the source holds, and `_analyze`."""
+    """Subclasses supply `_check`, which sees the parser or chunker when it is opened, and `_analyze`."""
 
     ATTRIBUTES: ClassVar[extensions.Attributes]
     FACTORY: ClassVar[str]
-    DEFAULT: ClassVar[tuple[str, str]]  # the setting when none is given
-    _config: Callable[[], dict[str, Any]] | None = (
-        None  # this component's, in a pipeline that is being loaded
-    )
+    DEFAULT: ClassVar[tuple[str, str]]  # the setting when none is given, unless the language has its own
+    # This component's config, in a pipeline that is being loaded.
+    _config: Callable[[], dict[str, object]] | None = None
+    _is_default = False  # whether the user gave no model, grammar or rules
 
     def __init__(
         self, name: str, language: str, setting: tuple[str, str], match: str, keys: Sequence[str]
@@ -74,24 +86,41 @@ class Component(Pipe):
         self._match = match
         self._keys = keys
         self._source: Source | None = None
-        self._worker: Any = None
+        self._worker: ParserI | None = None
 
-    def _adopt(self, loaded: Any) -> Any:
+    def _options(self) -> Choice:
+        """How to open the model, grammar or rules."""
+        return Choice()
+
+    def _check(self, parser: ParserI) -> None:
         raise NotImplementedError
 
-    def _analyze(self, sentences: list[Tagged]) -> Iterable[Result]:
+    def _analyze(self, route: Route, tasks: list[Task]) -> Iterable[Result]:
         raise NotImplementedError
+
+    def _kept(self, doc: Doc, sentences: list[DocSentence]) -> Sequence[Sequence[Kept]]:
+        """For each sentence, the spans that its tree must respect."""
+        return [()] * len(sentences)
+
+    def _whole_spans(self, doc: Doc) -> Iterable[Span]:
+        """The spans in which no sentence may begin."""
+        return ()
 
     def load(self) -> Source:
         """Make the parser or chunker ready, from what the pipeline saved or else from the settings."""
+        if self._source is not None and self._worker is not None:
+            return self._source
         if self._source is None:
-            source, loaded = Source.open(*self._setting)
-            self._source, self._worker = source, self._adopt(loaded)
-        elif self._worker is None:
-            self._worker = self._adopt(self._source.build())
-        return self._source
+            source, parser = Source.open(*self._setting, self._options())
+        else:
+            source = self._source
+            parser = source.build(self._options())
+        self._check(parser)
+        self._source = source
+        self._worker = parser
+        return source
 
-    def await_saved(self, config: Callable[[], dict[str, Any]]) -> None:
+    def await_saved(self, config: Callable[[], dict[str, object]]) -> None:
         """The settings come from a config, in whose text spaCy doubles each $ and never halves it."""
         self._config = config
         self._setting = self._setting[0], self._setting[1].replace("$$", "$")
@@ -101,16 +130,15 @@ class Component(Pipe):
             message = f"{self.name} uses {what} for {language!r} in a pipeline for {self._language!r}"
             warnings.warn(f"{message}; expect poor results", NLPParsersWarning, stacklevel=2)
 
-    def _with_tags(self, sentences: list[Tagged]) -> list[Tagged]:
-        """The English model supplies any tags that the pipeline has not."""
-        lacking = [tokens for tokens in sentences if not all(tag for _, tag in tokens)]
-        if lacking and self._match == "pos":
+    def _with_tags(self, queries: list[Query]) -> list[Query]:
+        """The language's bundled model supplies any tags that the pipeline has not."""
+        if not any(isinstance(token, str) for query in queries for token in query.tokens):
+            return queries
+        if self._match == "pos":
             raise InputError(f'{self.name} has match="pos", so a component before it must set token.pos_')
-        if lacking:
-            self._check_language("en", "a tagger")
-            for tokens, analysis in zip(lacking, english_model().analyze(lacking), strict=True):
-                tokens[:] = zip(analysis.words, analysis.tags, strict=True)
-        return sentences
+        model = default_model(self._language)
+        self._check_language(model, "a tagger")
+        return list(map(Query, with_tags([query.tokens for query in queries], model)))
 
     def __call__(self, doc: Doc) -> Doc:
         self.set_annotations([doc], self.predict([doc]))
@@ -130,24 +158,25 @@ class Component(Pipe):
     def predict(self, docs: Sequence[Doc]) -> list[Prediction]:
         """Analyse the sentences of all the Docs together, and change nothing."""
         self.load()
-        split = [_split(doc) for doc in docs]
-        tagged = (
-            tokens
+        split = [_split(doc, self._whole_spans(doc)) for doc in docs]
+        route = route_for(self._worker, Wishes(explain=False))
+        tasks = (
+            task
             for doc, (_, sentences) in zip(docs, split, strict=True)
-            for tokens in self._tagged(doc, sentences)
+            for task in self._tasks(doc, sentences)
         )
-        results = (result for group in batches(tagged, _GROUP) for result in self._analyze(group))
+        results = (result for group in batches(tasks, _GROUP) for result in self._analyze(route, group))
         return [
             Prediction(starts, sentences, list(islice(results, len(sentences))))
             for starts, sentences in split
         ]
 
-    def _tagged(self, doc: Doc, sentences: list[Sentence]) -> Iterator[Tagged]:
+    def _tasks(self, doc: Doc, sentences: list[DocSentence]) -> Iterator[Task]:
         keys = doc.to_array("POS" if self._match == "pos" else "TAG").tolist()
-        names = {key: doc.vocab.strings[key] or None for key in set(keys)}
-        for sentence in sentences:
-            tags = [names[keys[index]] for index in sentence.indices]
-            yield list(zip(sentence.words, tags, strict=True))
+        names = {key: doc.vocab.strings[key] for key in set(keys)}
+        for sentence, keep in zip(sentences, self._kept(doc, sentences), strict=True):
+            tagged = zip(sentence.words, (names[keys[index]] for index in sentence.indices), strict=True)
+            yield Task(sentence, Query([(word, tag) if tag else word for word, tag in tagged], keep))
 
     def set_annotations(self, docs: Sequence[Doc], predictions: Sequence[Prediction]) -> None:
         for doc, prediction in zip(docs, predictions, strict=True):
@@ -171,10 +200,10 @@ class Component(Pipe):
             doc, records.CHUNKS, sentences, [tuple(map(tuple, result.chunks)) for result in results]
         )
 
-    def score(self, examples: Iterable[Any], **_: Any) -> dict[str, Any]:
+    def score(self, examples: Iterable[Example], **_: object) -> dict[str, object]:
         """Precision, recall and F of each span group, over the examples whose reference has that group."""
         examples = list(examples)
-        scores: dict[str, Any] = {}
+        scores: dict[str, object] = {}
         for key in self._keys:
             scores |= Scorer.score_spans(
                 examples,
@@ -208,25 +237,32 @@ class Component(Pipe):
     def _restore(self, file: ModelFile) -> Self:
         """Take what was saved, unless the pipeline is being loaded with another model, grammar or rules."""
         source, saved = Source.from_file(file), file.contents.meta.get("setting", self._setting)
-        if self._config and _plain(saved) != _plain(self._setting):
+        # A pipeline keeps the default that it was saved with, also if its language has since got a model.
+        keeps_default = self._is_default and tuple(saved) == self.DEFAULT
+        if self._config and not keeps_default and _plain(saved) != _plain(self._setting):
             self._source = None
         else:
             self._source = source
             if self._config:
                 self._setting = saved[0], saved[1]
-        self._worker, (kind, value) = None, self._setting
+        self._worker = None
+        kind, value = self._setting
         if self._config and self._config().get(kind):
             self._config()[kind] = value
         self._config = None
         self.load()
         return self
 
-    def _settings(self) -> dict[str, Any]:
+    def _settings(self) -> dict[str, object]:
         """The arguments that make this component."""
-        given = {"name": self.name, "language": self._language, "chunks_key": self._keys[0]}
+        given: dict[str, object] = {
+            "name": self.name,
+            "language": self._language,
+            "chunks_key": self._keys[0],
+        }
         return given | {"match": self._match, "model": None, self._setting[0]: self._setting[1]}
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return component_from_bytes, (self.FACTORY, self.to_bytes(), self._settings())
 
 
@@ -244,7 +280,7 @@ def _unpickle(kind: type[Component], state: dict[str, Any]) -> Component:
     return component
 
 
-def _split(doc: Doc) -> tuple[list[int] | None, list[Sentence]]:
+def _split(doc: Doc, whole_spans: Iterable[Span]) -> tuple[list[int] | None, list[DocSentence]]:
     """The sentence starts, if they have to be set, and the sentences that have words."""
     flags = doc.to_array("SENT_START").astype(np.int64)
     known = flags.all() or (flags[1:] == 1).any() or doc.has_annotation("DEP") or "sents" in doc.user_hooks
@@ -253,8 +289,9 @@ def _split(doc: Doc) -> tuple[list[int] | None, list[Sentence]]:
         starts = [sentence.start for sentence in doc.sents]
     else:
         offsets = [(start, start + len(word)) for start, word in zip(whole.offsets, whole.words, strict=True)]
-        found = (whole.indices[word] for word in sentence_starts(doc.text, offsets, doc.lang_ or "en")[1:])
-        guessed = [start for start in found if not flags[start]]
+        found = (whole.indices[word] for word in sentence_starts(doc.text, offsets, doc.lang_ or DEFAULT)[1:])
+        inside = {index for span in whole_spans for index in range(span.start + 1, span.end)}
+        guessed = [start for start in found if not flags[start] and start not in inside]
         starts = [0, *guessed]
     cuts = dict.fromkeys([0, *map(whole.position, starts), len(whole.words)])
     return None if known else starts, [records.part_of(whole, start, end) for start, end in pairwise(cuts)]

@@ -1,23 +1,28 @@
 """The two components: one gives a Doc trees and their chunks, and the other chunks alone."""
 
-import unicodedata
 from collections.abc import Iterable, Sequence
-from typing import Any
+from pathlib import PurePath
 
-from nltk import CFG, PCFG, ChunkParserI, Tree
-from spacy.tokens import Doc
+from nltk import ChunkParserI, ParserI
+from spacy.tokens import Doc, Span
 
-from nlp_parsers.chunking.from_trees import chunk_spans
-from nlp_parsers.chunking.spans import chunks_to_spans, tokens_of
-from nlp_parsers.errors import InputError
-from nlp_parsers.languages import Profile, profile_of
-from nlp_parsers.models.loading import with_function_tags
-from nlp_parsers.models.span import SpanChunker
-from nlp_parsers.models.span.bracketing import bare, to_tree
-from nlp_parsers.parsers.choosing import parser_for
+from nlp_parsers.chunking.from_trees import chunk_spans, chunks_of, require_chunks
+from nlp_parsers.chunking.spans import tokens_of
+from nlp_parsers.errors import InputError, LimitError
+from nlp_parsers.languages import DEFAULT, load_profile, profile_of
+from nlp_parsers.models.loading import default_model
+from nlp_parsers.models.profiled import ProfiledModel
+from nlp_parsers.opening import Choice
+from nlp_parsers.parsers.base import GrammarParser
 from nlp_parsers.pipeline import extensions, records, span_groups
-from nlp_parsers.pipeline.base import Component, Prediction, Result, Tagged, check_choice
+from nlp_parsers.pipeline.base import Component, Prediction, Result, Task, check_choice
+from nlp_parsers.pipeline.keeping import kept_spans, spans_named
 from nlp_parsers.pipeline.parses import Constituents, Parse
+from nlp_parsers.pipeline.records import DocSentence
+from nlp_parsers.pipeline.terminals import Terminals
+from nlp_parsers.route import Answer, Route
+from nlp_parsers.route.capabilities import Analyzes
+from nlp_parsers.text.documents import Kept, Token
 from nlp_parsers.treebank.nodes import TOP
 
 ALGORITHMS = ("cky", "earley", "viterbi")
@@ -28,8 +33,10 @@ class ConstituencyParser(Component):
 
     ATTRIBUTES = extensions.CHUNK_ATTRIBUTES | extensions.TREE_ATTRIBUTES
     FACTORY = "constituency_parser"
-    DEFAULT = "model", "en"
+    DEFAULT = "model", DEFAULT
     _function_tags = False
+    _keep: str | None = None
+    _terminals: Terminals | None = None  # with a grammar
 
     def __init__(
         self,
@@ -43,6 +50,7 @@ class ConstituencyParser(Component):
         algorithm: str | None,
         match: str,
         function_tags: bool = False,
+        keep: str | None = None,
     ) -> None:
         check_choice("match", match, ("words", "tags", "pos"))
         if model is not None and grammar is not None:
@@ -55,33 +63,56 @@ class ConstituencyParser(Component):
             check_choice("algorithm", algorithm, ALGORITHMS)
         if chunks_key == constituents_key:
             raise InputError("chunks_key and constituents_key must differ")
-        setting = ("model", model or "en") if grammar is None else ("grammar", grammar)
+        setting = ("model", model or default_model(language)) if grammar is None else ("grammar", grammar)
         super().__init__(name, language, setting, match, [chunks_key, constituents_key])
+        self._is_default = model is None and grammar is None
         self._algorithm = algorithm
         self._function_tags = function_tags
+        self._keep = keep
 
-    def _settings(self) -> dict[str, Any]:
-        own = {"grammar": None, "constituents_key": self._keys[1], "algorithm": self._algorithm}
-        return own | {"function_tags": self._function_tags} | super()._settings()
+    def _settings(self) -> dict[str, object]:
+        own: dict[str, object] = {
+            "grammar": None,
+            "constituents_key": self._keys[1],
+            "algorithm": self._algorithm,
+        }
+        return own | {"function_tags": self._function_tags, "keep": self._keep} | super()._settings()
 
-    def _adopt(self, loaded: Any) -> Any:
-        if isinstance(loaded, CFG):
-            return _GrammarParses(loaded, self._algorithm, by_words=self._match == "words")
-        if isinstance(loaded, ChunkParserI):
+    def _options(self) -> Choice:
+        return Choice(algorithm=self._algorithm, function_tags=self._function_tags)
+
+    def _check(self, parser: ParserI) -> None:
+        if isinstance(parser, ChunkParserI):
             raise InputError(f"{self.name} needs a parser, and this model is a chunker: use phrase_chunker")
-        self._check_language(loaded.language, "a model")
-        return with_function_tags(loaded) if self._function_tags else loaded
+        if self._keep is not None and not isinstance(parser, Analyzes):
+            raise InputError(f"{self.name} takes keep only with a span model, such as en")
+        if isinstance(parser, GrammarParser):
+            self._terminals = Terminals(parser.grammar(), by_words=self._match == "words")
+        else:
+            self._terminals = None
+            self._check_language(parser.language, "a model")
 
-    def _analyze(self, sentences: list[Tagged]) -> Iterable[Result]:
-        if hasattr(self._worker, "analyze"):
-            return _span_model_results(self._worker, sentences)
-        if isinstance(self._worker, _GrammarParses):
-            ready = sentences if self._match == "words" else self._with_tags(sentences)
-            return [_result(self._worker.best(tokens), tokens, profile_of(self._worker)) for tokens in ready]
-        return [
-            _result(_treebank_parse(self._worker, tokens), tokens, profile_of(self._worker))
-            for tokens in sentences
-        ]
+    def _analyze(self, route: Route, tasks: list[Task]) -> Iterable[Result]:
+        queries = [task.query for task in tasks]
+        if self._terminals is None:
+            return [_result(answer, route) for answer in route(queries)]
+        if self._match != "words":
+            queries = self._with_tags(queries)
+        results = []
+        for (sentence, _), (tokens, _) in zip(tasks, queries, strict=True):
+            parse = self._terminals.parse(route, sentence, tokens)
+            tree = parse and Constituents(parse, sentence.words).sentence_tree()
+            chunks = chunk_spans(tree, route.profile) if tree else []
+            results.append(Result(_tags(tokens, parse), chunks, parse))
+        return results
+
+    def _kept(self, doc: Doc, sentences: list[DocSentence]) -> Sequence[Sequence[Kept]]:
+        if self._keep is None:
+            return super()._kept(doc, sentences)
+        return kept_spans(doc, self._keep, sentences)
+
+    def _whole_spans(self, doc: Doc) -> Iterable[Span]:
+        return () if self._keep is None else spans_named(doc, self._keep)
 
     def _annotate(self, doc: Doc, prediction: Prediction) -> None:
         super()._annotate(doc, prediction)
@@ -93,11 +124,12 @@ class ConstituencyParser(Component):
             for label in labels
         ]
         span_groups.store(doc, self._keys[1], phrases)
-        plain: list[Any] = [
+        plain = [
             parse and (parse.wrapper, tuple(parse.tags), tuple((*span,) for span in parse.spans))
             for parse in parses
         ]
         records.store(doc, records.TREES, prediction.sentences, plain)
+        records.store_heads(doc, prediction.sentences, profile_of(self._worker))
 
 
 class PhraseChunker(Component):
@@ -113,94 +145,51 @@ class PhraseChunker(Component):
         check_choice("match", match, ("tags", "pos"))
         if rules is not None and model is not None:
             raise InputError(f"{name} takes rules or a model, not both")
-        setting = ("rules", "english" if rules is None else rules) if model is None else ("model", model)
-        super().__init__(name, language, setting, match, [chunks_key])
+        setting = _default_chunker(language) if rules is None else ("rules", rules)
+        super().__init__(name, language, setting if model is None else ("model", model), match, [chunks_key])
+        self._is_default = model is None and rules is None
 
-    def _settings(self) -> dict[str, Any]:
+    def _settings(self) -> dict[str, object]:
         return {"rules": None} | super()._settings()
 
-    def _adopt(self, loaded: Any) -> Any:
+    def _check(self, parser: ParserI) -> None:
         if self._setting in (("rules", "english"), ("rules", "english-cascade")):
-            self._check_language("en", "rules")
-        self._check_language(getattr(loaded, "language", None), "a model")
-        return loaded
+            self._check_language(DEFAULT, "rules")
+        if isinstance(parser, ProfiledModel):
+            self._check_language(parser.language, "a model")
+        if not isinstance(parser, ChunkParserI):
+            require_chunks(profile_of(parser))
 
-    def _analyze(self, sentences: list[Tagged]) -> Iterable[Result]:
-        if hasattr(self._worker, "analyze"):
-            return _span_model_results(self._worker, sentences)
-        if not isinstance(self._worker, ChunkParserI):
-            return [
-                _result(_treebank_parse(self._worker, tokens), tokens, profile_of(self._worker))
-                for tokens in sentences
-            ]
-        ready = sentences if isinstance(self._worker, SpanChunker) else self._with_tags(sentences)
-        trees = self._worker.parse_sents(ready)
-        return [Result([token[1] for token in tokens_of(tree)], chunks_to_spans(tree)) for tree in trees]
+    def _analyze(self, route: Route, tasks: list[Task]) -> Iterable[Result]:
+        queries = [task.query for task in tasks]
+        tags_by_itself = isinstance(route.parser, ProfiledModel)
+        return [
+            _result(answer, route)
+            for answer in route(queries if tags_by_itself else self._with_tags(queries))
+        ]
 
 
-def _span_model_results(model: Any, sentences: list[Tagged]) -> Iterable[Result]:
-    given = [
-        tokens if any(tag for _, tag in tokens) else [word for word, _ in tokens] for tokens in sentences
-    ]
-    for analysis in model.analyze(given):
-        tree = to_tree(analysis.words, analysis.tags, [(*span[:2], bare(span[2])) for span in analysis.spans])
-        yield Result(
-            analysis.tags, chunk_spans(tree, model.profile), Parse(TOP, analysis.tags, analysis.spans)
-        )
+def _default_chunker(language: str) -> tuple[str, str]:
+    """The chunk rules of a language that has a model to tag its words, or else that model itself."""
+    model = default_model(language)
+    rules = load_profile(model).sections["files"].get("chunks")
+    return ("rules", PurePath(rules).stem) if rules else ("model", model)
 
 
-def _treebank_parse(parser: Any, tokens: Tagged) -> Parse | None:
-    try:
-        tree = parser.parse_one(tokens if all(tag for _, tag in tokens) else [word for word, _ in tokens])
-    except InputError:
-        return None
-    return None if tree is None else Parse.from_tree(tree)
+def _result(answer: Answer, route: Route) -> Result:
+    if answer.error and not isinstance(answer.error, LimitError):
+        raise answer.error
+    chunks = chunks_of(answer, route)
+    if answer.analysis:
+        spans = [(span.start, span.end, span.labels, span.confidence) for span in answer.analysis.spans]
+        return Result(answer.analysis.tags, chunks, Parse(TOP, answer.analysis.tags, spans))
+    if answer.tree is not None and isinstance(route.parser, ChunkParserI):
+        return Result([token[1] for token in tokens_of(answer.tree)], chunks)
+    parse = None if answer.tree is None else Parse.from_tree(answer.tree)
+    return Result(_tags(answer.tokens, parse), chunks, parse)
 
 
-def _result(parse: Parse | None, tokens: Tagged, profile: Profile) -> Result:
-    if parse is None:
-        return Result([tag for _, tag in tokens])
-    tree = Constituents(parse, [word for word, _ in tokens]).sentence_tree()
-    return Result(
-        [tag or found for (_, tag), found in zip(tokens, parse.tags, strict=True)],
-        chunk_spans(tree, profile),
-        parse,
-    )
-
-
-class _GrammarParses:
-    """A grammar's best parse of running text, which has capitals and final stops that grammars often lack."""
-
-    def __init__(self, grammar: CFG, algorithm: str | None, *, by_words: bool) -> None:
-        self._parser = parser_for(grammar, algorithm)
-        self._ranks = isinstance(grammar, PCFG) and "best_only" not in self._parser.OFFERS
-        self._by_words = by_words
-        symbols = {symbol for rule in grammar.productions() for symbol in rule.rhs()}
-        self._known = {symbol for symbol in symbols if isinstance(symbol, str)}
-        if not by_words:
-            self._known |= set(map(str, symbols))
-
-    def best(self, tokens: Tagged) -> Parse | None:
-        keys = [self._spelling(word) if self._by_words else tag for word, tag in tokens]
-        length = len(tokens)
-        while length and keys[length - 1] not in self._known and _is_punctuation(tokens[length - 1][0]):
-            length -= 1
-        if not length or not self._known.issuperset(keys[:length]):
-            return None
-        given: Sequence[Any] = keys[:length] if self._by_words else tokens[:length]
-        try:
-            tree = self._parser.forest(given).best() if self._ranks else self._parser.parse_one(given)
-        except InputError:  # a sentence too long for the chart's memory
-            return None
-        if tree is None:
-            return None
-        return Parse.from_tree(
-            Tree(tree.label(), [*tree, *(Tree(tag or ".", [word]) for word, tag in tokens[length:])])
-        )
-
-    def _spelling(self, word: str) -> str:
-        return word if word in self._known else word.lower()
-
-
-def _is_punctuation(word: str) -> bool:
-    return all(unicodedata.category(character)[0] == "P" for character in word)
+def _tags(tokens: list[Token], parse: Parse | None) -> list[str | None]:
+    """Each word's own tag, or else the one that the parse gives it."""
+    found = parse.tags if parse else [None] * len(tokens)
+    return [tag if isinstance(token, str) else token[1] for token, tag in zip(tokens, found, strict=True)]

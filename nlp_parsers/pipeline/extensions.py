@@ -1,7 +1,7 @@
 """The `._.` attributes. Each is a getter that reads the Doc's records, so none of them needs a model."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from nltk import Tree
 from spacy.tokens import Doc, Span, Token
@@ -10,7 +10,7 @@ from nlp_parsers.chunking.schemes import spans_to_tags
 from nlp_parsers.errors import NLPParsersError
 from nlp_parsers.pipeline import AnnotationError, NonConstituentException
 from nlp_parsers.pipeline.parses import Constituents, Node, Parse
-from nlp_parsers.pipeline.records import CHUNKS, TREES, Sentence, sentence_at
+from nlp_parsers.pipeline.records import CHUNKS, TREES, DocSentence, head_rules_at, sentence_at
 from nlp_parsers.pipeline.span_groups import follow_retokenizing
 from nlp_parsers.treebank import format_tree, head_child
 from nlp_parsers.treebank.nodes import tagged_words
@@ -18,7 +18,7 @@ from nlp_parsers.treebank.nodes import tagged_words
 
 class _Found(NamedTuple):
     doc: Doc
-    sentence: Sentence
+    sentence: DocSentence
     constituents: Constituents
     node: Node
 
@@ -32,7 +32,7 @@ class _Unparsed(NonConstituentException):
     pass
 
 
-def _constituents(sentence: Sentence) -> Constituents | None:
+def _constituents(sentence: DocSentence) -> Constituents | None:
     if sentence.derived is None and sentence.annotation is not None:
         sentence.derived = Constituents(Parse(*sentence.annotation), sentence.words)
     return sentence.derived
@@ -120,9 +120,11 @@ def head(span: Span) -> Token | None:
     found = _find(span, every_word=True)
     if found is None:
         return None
-    node, position = _tree(span, found), found.node.start
+    node = _tree(span, found)
+    position = found.node.start
+    rules = head_rules_at(span.doc, found.sentence)
     while isinstance(node, Tree):
-        place = head_child(node)
+        place = head_child(node, rules=rules)
         position += sum(len(tagged_words(child)) if isinstance(child, Tree) else 1 for child in node[:place])
         node = node[place]
     return span.doc[found.sentence.indices[position]]
@@ -132,7 +134,7 @@ def trees(doc: Doc) -> list[Tree | None]:
     return [tree for _, tree in sentence_trees(doc, 0, len(doc))]
 
 
-def sentence_trees(doc: Doc, index: int, end: int) -> Iterator[tuple[Sentence, Tree | None]]:
+def sentence_trees(doc: Doc, index: int, end: int) -> Iterator[tuple[DocSentence, Tree | None]]:
     """Each sentence that has a token from `index` up to `end`, with its tree."""
     while index < end:
         if not doc[index].is_space:
@@ -158,10 +160,10 @@ def chunk_iob(token: Token) -> str:
     return tag if index == token.i or tag[0] == "I" else "O"
 
 
-Attributes = Mapping[tuple[Any, str], Callable[[Any], Any]]
+Attributes = Mapping[tuple[type[Doc | Span | Token], str], Callable[..., object]]
 
 CHUNK_ATTRIBUTES = {(Token, "chunk_iob"): chunk_iob}
-TREE_ATTRIBUTES: dict[tuple[Any, str], Callable[[Any], Any]] = {
+TREE_ATTRIBUTES: dict[tuple[type[Doc | Span | Token], str], Callable[..., object]] = {
     (Doc, "trees"): trees,
     **{(Span, getter.__name__): getter for getter in (tree, head, confidence, constituents, children)},
     **{

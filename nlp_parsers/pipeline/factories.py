@@ -2,9 +2,13 @@
 
 import traceback
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 from spacy.language import Language
+from spacy.pipeline import Pipe
+
+if TYPE_CHECKING:
+    from nlp_parsers.pipeline.base import Component
 
 _SENTENCES_AND_TAGS = ["doc.sents", "token.is_sent_start", "token.tag"]
 _CHUNKS = ["doc.spans", "token._.chunk_iob"]
@@ -23,12 +27,14 @@ def _score_weights(*keys: str) -> dict[str, float | None]:
 def _is_being_restored() -> bool:
     """Whether spaCy is rebuilding a pipeline from its config, and may load the saved model next.
 
-    The files that such a config names need not exist any more. spaCy does not tell a factory this.
+    The files that such a config names need not exist any more. spaCy gives a factory the same arguments
+    and the same `nlp` either way, so only the caller shows it. Always loading lazily would do, but then
+    `add_pipe` could not refuse a wrong path.
     """
     return any(frame.f_code is Language.from_config.__code__ for frame, _ in traceback.walk_stack(None))
 
 
-def _prepared(nlp: Language, component: Any) -> Any:
+def _prepared(nlp: Language, component: "Component") -> "Component":
     if _is_being_restored():
         component.await_saved(partial(nlp.get_pipe_config, component.name))
     else:
@@ -44,6 +50,7 @@ def _prepared(nlp: Language, component: Any) -> Any:
         "algorithm": None,
         "match": "words",
         "function_tags": False,
+        "keep": None,
         "chunks_key": "chunks",
         "constituents_key": "constituents",
     },
@@ -61,12 +68,23 @@ def make_constituency_parser(
     chunks_key: str,
     constituents_key: str,
     function_tags: bool = False,
-) -> Any:
+    keep: str | None = None,
+) -> Pipe:
     from nlp_parsers.pipeline.components import ConstituencyParser
 
-    settings: dict[str, Any] = {"model": model, "grammar": grammar, "algorithm": algorithm, "match": match}
-    settings["function_tags"] = function_tags
-    return _prepared(nlp, ConstituencyParser(name, nlp.lang, chunks_key, constituents_key, **settings))
+    component = ConstituencyParser(
+        name,
+        nlp.lang,
+        chunks_key,
+        constituents_key,
+        model=model,
+        grammar=grammar,
+        algorithm=algorithm,
+        match=match,
+        function_tags=function_tags,
+        keep=keep,
+    )
+    return _prepared(nlp, component)
 
 
 @Language.factory(
@@ -78,7 +96,7 @@ def make_constituency_parser(
 )
 def make_phrase_chunker(
     nlp: Language, name: str, rules: str | None, model: str | None, match: str, chunks_key: str
-) -> Any:
+) -> Pipe:
     from nlp_parsers.pipeline.components import PhraseChunker
 
     return _prepared(nlp, PhraseChunker(name, nlp.lang, chunks_key, rules=rules, model=model, match=match))

@@ -1,14 +1,16 @@
 """A sentence's parse as flat plain data, and the constituents that it describes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self, TypeAlias
 
 from nltk import Tree
 
 from nlp_parsers.chunking.spans import walk
 from nlp_parsers.grammar.symbols import label_name
 from nlp_parsers.treebank.nodes import TOP, WRAPPERS, is_preterminal
+
+ChainSpan: TypeAlias = tuple[int, int, tuple[str, ...], float | None]
 
 
 class Parse(NamedTuple):
@@ -20,32 +22,37 @@ class Parse(NamedTuple):
 
     wrapper: str | None
     tags: Sequence[str | None]
-    spans: Sequence[tuple[int, int, tuple[str, ...], float | None]]
+    spans: Sequence[ChainSpan]
 
     @classmethod
     def from_tree(cls, tree: Tree) -> Self:
         """Nodes that cover no word are left out."""
         wrapper = tree.label() if tree.label() in WRAPPERS else None
         tags: list[str | None] = []
-        nodes: list[list[Any]] = []
-        unclosed: list[tuple[Tree, list[Any]]] = []
+        nodes: list[Node] = []
+        unclosed: list[tuple[Tree, Node]] = []
         for item in walk(Tree("", [tree]) if wrapper is None else tree):
             if isinstance(item, Tree):
-                unclosed.append((item, [len(tags), len(tags), label_name(item.label())]))
+                unclosed.append((item, Node(len(tags), len(tags), (label_name(item.label()),))))
                 if not is_preterminal(item):
                     nodes.append(unclosed[-1][1])
             elif item is None:
-                unclosed.pop()[1][1] = len(tags)
+                unclosed.pop()[1].end = len(tags)
             elif unclosed and is_preterminal(unclosed[-1][0]):
-                tags.append(unclosed[-1][1][2])
+                tags.append(unclosed[-1][1].labels[0])
             else:
                 tags.append(item[1] if isinstance(item, tuple) else None)
-        spans: list[tuple[int, int, tuple[str, ...], float | None]] = []
-        for start, end, label in nodes:
-            if start < end:
-                above = spans.pop()[2] if spans and spans[-1][:2] == (start, end) else ()
-                spans.append((start, end, (*above, label), None))
-        return cls(wrapper, tags, spans)
+        return cls(wrapper, tags, with_chains((node.start, node.end, node.labels[0]) for node in nodes))
+
+
+def with_chains(nodes: Iterable[tuple[int, int, str]]) -> list[ChainSpan]:
+    """From phrases in preorder: those with the same words become one span, and empty ones go."""
+    spans: list[ChainSpan] = []
+    for start, end, label in nodes:
+        if start < end:
+            above = spans.pop()[2] if spans and spans[-1][:2] == (start, end) else ()
+            spans.append((start, end, (*above, label), None))
+    return spans
 
 
 @dataclass(eq=False, repr=False)
@@ -77,17 +84,17 @@ class Constituents:
         for start, end, labels, confidence in parse.spans:
             self.nodes[start, end] = Node(start, end, tuple(labels), confidence)
         self.root, *others = sorted(self.nodes.values(), key=lambda node: (node.start, -node.end))
-        parent: Any = self.root
+        parent = self.root
         for node in others:
-            while parent.end < node.end:
+            while parent.end < node.end and parent.parent:
                 parent = parent.parent
             node.parent = parent
             parent.children.append(node)
             parent = node
 
-    def pieces(self, top: Node) -> list[Any]:
+    def pieces(self, top: Node) -> list[Tree | str]:
         """A node as one tree, or as its children if it has no label. A word with no tag is a string."""
-        built: dict[Node, list[Any]] = {}
+        built: dict[Node, list[Tree | str]] = {}
         for node in reversed(list(top.preorder())):
             if node.children:
                 pieces = [piece for child in node.children for piece in built.pop(child)]

@@ -11,29 +11,33 @@ import zlib
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 from weakref import WeakKeyDictionary
 
 from spacy.tokens import Doc, Span
 
+from nlp_parsers.languages import DEFAULT, NEUTRAL, Profile, bundled_languages, load_profile
 from nlp_parsers.pipeline import AnnotationError
 from nlp_parsers.pipeline.retokenizing import Retokenizing
+from nlp_parsers.treebank.heads import HeadRules, head_rules_of
 
 VERSION = 2
 TREES = "nlp_parsers_tree"
 CHUNKS = "nlp_parsers_chunks"
+HEADS = "nlp_parsers_heads"
 
 _COMPONENTS = {TREES: "constituency_parser", CHUNKS: "constituency_parser or phrase_chunker"}
 
 
 @dataclass
-class Sentence:
+class DocSentence:
     """A sentence's words, with the token index and the first character of each."""
 
     words: list[str]
     indices: list[int]
     offsets: list[int]
-    record: Any = None
+    record: object = None
     annotation: Any = None
     derived: Any = field(default=None, repr=False)  # whatever a reader has worked out from the annotation
 
@@ -67,9 +71,9 @@ def _letters(words: Sequence[str]) -> tuple[tuple[int, ...], int]:
     return tuple(map(len, squeezed)), _checksum(["".join(squeezed)])
 
 
-def store(doc: Doc, kind: str, sentences: Sequence[Sentence], annotations: Sequence[Any]) -> None:
+def store(doc: Doc, kind: str, sentences: Sequence[DocSentence], annotations: Sequence[object]) -> None:
     """Replace a Doc's records of one kind."""
-    for key in [key for key in doc.user_data if isinstance(key, tuple) and key[:2] == ("._.", kind)]:
+    for key in keys_of(doc, kind):
         del doc.user_data[key]
     for sentence, annotation in zip(sentences, annotations, strict=True):
         record = (
@@ -83,9 +87,39 @@ def store(doc: Doc, kind: str, sentences: Sequence[Sentence], annotations: Seque
     _indexes.pop(doc, None)
 
 
-def words_of(doc: Doc) -> Sentence:
+def keys_of(doc: Doc, kind: str) -> list[object]:
+    return [key for key in doc.user_data if isinstance(key, tuple) and key[:2] == ("._.", kind)]
+
+
+def has_any(doc: Doc) -> bool:
+    """Whether one of our components has annotated this Doc."""
+    return any(isinstance(key, tuple) and key[:2] == ("._.", CHUNKS) for key in doc.user_data)
+
+
+def store_heads(doc: Doc, sentences: Sequence[DocSentence], profile: Profile) -> None:
+    """Note which head rules fit the trees: a bundled profile's code, or the rules. English needs no note."""
+    for key in keys_of(doc, HEADS):
+        del doc.user_data[key]
+    rules = head_rules_of(profile).text
+    fitting = (code for code in (*bundled_languages(), NEUTRAL) if load_profile(code).file("heads") == rules)
+    if (note := next(fitting, rules)) != DEFAULT:
+        doc.user_data.update({_key(HEADS, sentence.offsets[0]): note for sentence in sentences})
+
+
+def head_rules_at(doc: Doc, sentence: DocSentence) -> HeadRules:
+    return _noted_rules(doc.user_data.get(_key(HEADS, sentence.offsets[0]), DEFAULT))
+
+
+@lru_cache(maxsize=32)
+def _noted_rules(note: str) -> HeadRules:
+    if "\n" in note:
+        return HeadRules.from_string(note)
+    return head_rules_of(load_profile(note if note in bundled_languages() else NEUTRAL))
+
+
+def words_of(doc: Doc) -> DocSentence:
     """The whole Doc as one sentence."""
-    found = Sentence([], [], [])
+    found = DocSentence([], [], [])
     for token in doc:
         text = token.text
         if not text.isspace():
@@ -95,15 +129,15 @@ def words_of(doc: Doc) -> Sentence:
     return found
 
 
-def part_of(whole: Sentence, start: int, end: int) -> Sentence:
-    return Sentence(whole.words[start:end], whole.indices[start:end], whole.offsets[start:end])
+def part_of(whole: DocSentence, start: int, end: int) -> DocSentence:
+    return DocSentence(whole.words[start:end], whole.indices[start:end], whole.offsets[start:end])
 
 
 # For each Doc and kind of record, the sentence of each token. Entries are checked before they are trusted.
-_indexes: WeakKeyDictionary[Doc, dict[str, list[Sentence | None]]] = WeakKeyDictionary()
+_indexes: WeakKeyDictionary[Doc, dict[str, list[DocSentence | None]]] = WeakKeyDictionary()
 
 
-def _fitted(record: Any, kind: str, doc: Doc, whole: Sentence, start: int) -> Sentence | None:
+def _fitted(record: Any, kind: str, doc: Doc, whole: DocSentence, start: int) -> DocSentence | None:
     """The sentence of a record, if it starts at this word, with the annotation fitted to its tokens."""
     if record[0] > VERSION:
         raise AnnotationError("this Doc was annotated by a newer nlp_parsers; upgrade to read it")
@@ -132,8 +166,8 @@ def _fitted(record: Any, kind: str, doc: Doc, whole: Sentence, start: int) -> Se
     return sentence
 
 
-def _index(doc: Doc, kind: str) -> list[Sentence | None]:
-    index: list[Sentence | None] = [None] * len(doc)
+def _index(doc: Doc, kind: str) -> list[DocSentence | None]:
+    index: list[DocSentence | None] = [None] * len(doc)
     whole = words_of(doc)
     start = 0
     while start < len(whole.words):
@@ -149,7 +183,7 @@ def _index(doc: Doc, kind: str) -> list[Sentence | None]:
     return index
 
 
-def sentence_at(doc: Doc, kind: str, first: int, last: int | None = None) -> Sentence:
+def sentence_at(doc: Doc, kind: str, first: int, last: int | None = None) -> DocSentence:
     """The annotated sentence of the token `first`. The words up to `last` are checked to be unchanged."""
     index = _indexes.get(doc, {}).get(kind, [])
     sentence = index[first] if len(index) == len(doc) else None

@@ -1,13 +1,15 @@
 """Where a component's parser or chunker comes from, in a form that is saved with the pipeline."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
-from nlp_parsers.chunking.rules.chunker import load_rules, rules_from_string
+from nltk import ParserI
+
 from nlp_parsers.errors import ModelFileError
-from nlp_parsers.grammar import grammar_from_string, load_grammar
 from nlp_parsers.grammar.notation.writer import stored_text
-from nlp_parsers.models.loading import BUNDLED, english_model, load_model, model_from_bytes
+from nlp_parsers.models.loading import BUNDLED
+from nlp_parsers.opening import Choice, Text
 from nlp_parsers.storage.modelfile import Contents, ModelFile
 
 KIND = "spacy-component"
@@ -21,30 +23,30 @@ class Source(NamedTuple):
     data: bytes
 
     @classmethod
-    def open(cls, kind: str, setting: str) -> tuple[Self, Any]:
-        """The source that a setting names, and what it holds. A grammar or rules may be given as text."""
-        is_text = any(sign in setting for sign in ("->", "→", "\n", "{"))
+    def open(cls, kind: str, setting: str, options: Choice) -> tuple[Self, ParserI]:
+        """The source that a setting names, and its parser or chunker. A grammar or rules may be text."""
+        given = Text(setting) if any(sign in setting for sign in ("->", "→", "\n", "{")) else setting
         if kind == "grammar":
-            grammar = grammar_from_string(setting) if is_text else load_grammar(setting)
-            return cls(kind, stored_text(grammar).encode()), grammar
+            parser = replace(options, grammar=given).open().parser
+            return cls(kind, stored_text(parser.grammar()).encode()), parser
         if kind == "rules":
-            chunker = rules_from_string(setting) if is_text else load_rules(setting)
-            return cls(kind, str(chunker.rules).encode()), chunker
+            opened = replace(options, rules=given).open()
+            return cls(kind, str(opened.rules).encode()), opened.parser
+        model = replace(options, model=setting).open().parser
         if setting in BUNDLED:
-            source = cls("bundled", setting.encode())
-            return source, source.build()
-        model = load_model(setting)
+            return cls("bundled", setting.encode()), model
         return cls(kind, Path(setting).read_bytes()), model
 
-    def build(self) -> Any:
+    def build(self, options: Choice) -> ParserI:
         if self.kind == "model":
-            return model_from_bytes(self.data)
+            return replace(options, model=self.data).open().parser
         text = self.data.decode(errors="replace")
         if self.kind == "bundled":
-            return english_model(text)
+            return replace(options, model=text).open().parser
         if self.kind == "rules":
-            return rules_from_string(text)
-        return grammar_from_string(text, notation=None if text.startswith("# notation:") else "nltk")
+            return replace(options, rules=Text(text)).open().parser
+        notation = None if text.startswith("# notation:") else "nltk"
+        return replace(options, grammar=Text(text), notation=notation).open().parser
 
     def to_bytes(self, setting: tuple[str, str]) -> bytes:
         """The setting is saved too, to tell on loading whether the user has overridden it."""

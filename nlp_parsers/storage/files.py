@@ -177,3 +177,16 @@ def write_text(path: StrPath | None) -> Iterator[IO[str]]:
             text.detach()
             if packer:
                 packer.close()
+
+
+def write_whole(path: StrPath | None, contents: str | bytes) -> None:
+    """Write text as `write_text` does, or bytes as they are."""
+    if isinstance(contents, str):
+        with write_text(path) as stream:
+            stream.write(contents)
+    elif path is None or path == "-":
+        sys.stdout.flush()
+        sys.stdout.buffer.write(contents)
+    else:
+        with write_binary(path) as file:
+            file.write(gzip.compress(contents, 6, mtime=0) if os.fspath(path).endswith(".gz") else contents)

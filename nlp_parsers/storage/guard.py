@@ -9,6 +9,8 @@ import gzip
 import os
 import re
 import sys
+import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -68,8 +70,12 @@ def _is_output(file: str | IO[Any]) -> bool:
     )
 
 
+class OverwriteError(InputError):
+    """The run must stop, also where a file that cannot be read would be passed over."""
+
+
 def _refusal(source: str) -> InputError:
-    return InputError("this is both the input and the output; write to another file", source)
+    return OverwriteError("this is both the input and the output; write to another file", source)
 
 
 def check_input(file: str | IO[Any], source: str) -> None:
@@ -112,6 +118,10 @@ def refuse_doubtful() -> None:
 
 
 def _opening(path: str) -> bytes:
+    """A file's first bytes; for a workbook, the part that says which program last saved it."""
+    if path.lower().endswith(".xlsx"):
+        with suppress(OSError, KeyError, zipfile.BadZipFile, zlib.error), zipfile.ZipFile(path) as workbook:
+            return workbook.open("docProps/core.xml").read(4096)
     with suppress(OSError, EOFError), (gzip.open if path.endswith(".gz") else open)(path, "rb") as stream:
         return bytes(stream.read(4096))
     return b"?"

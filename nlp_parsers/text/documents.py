@@ -3,9 +3,20 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeAlias
 
 Offsets = list[tuple[int, int]]
+# A word, a `(word, tag)` pair, or a dict of alternatives. To a grammar, any hashable value can be a word.
+Token: TypeAlias = Any
+
+
+class Kept(NamedTuple):
+    """The words from `start` up to `end`, which no phrase may cross. If `required`, they are a phrase."""
+
+    start: int
+    end: int
+    label: str | None = None
+    required: bool = True
 
 
 class Prose(NamedTuple):
@@ -33,8 +44,8 @@ class Record:
     running: bool = True  # the text may hold several sentences
     start: int = 0  # of the text in a plain file, which offsets then count in
     line: int | None = None  # of the text in a file with markup, which offsets cannot count in
-    id: Any = None
-    tokens: list[Any] | None = None  # if they came with the text,
+    id: object = None
+    tokens: list[Token] | None = None  # if they came with the text,
     offsets: Offsets | None = None  # and their places in it
     error: str | None = None
     index: int = 1  # in its source
@@ -46,7 +57,7 @@ class Record:
         return f"{self.source}, {self.where}" if self.where else self.source
 
     @classmethod
-    def of_tokens(cls, source: str, tokens: list[Any], text: Any = None, **fields: Any) -> Self:
+    def of_tokens(cls, source: str, tokens: list[Token], text: object = None, **fields: Any) -> Self:
         """A sentence that is split already. Its text is `text` if that spells the tokens."""
         words = list(map(word_of, tokens))
         if not isinstance(text, str) or (offsets := _align(words, text)) is None:
@@ -62,11 +73,12 @@ class Sentence(NamedTuple):
 
     record: Record
     number: int  # within the record, from one
-    tokens: list[Any]
+    tokens: list[Token]
     offsets: Offsets
     start: int
     end: int
     prose: bool = True  # False if the text has notation between the words, such as tags
+    keep: Sequence[Kept] = ()
 
     @property
     def text(self) -> str:
@@ -84,7 +96,7 @@ class Sentence(NamedTuple):
         return self.record.text[start - self.record.start : end - self.record.start]
 
 
-def word_of(token: Any) -> str:
+def word_of(token: Token) -> str:
     """The word of a token that may have a tag, or alternatives."""
     if isinstance(token, dict):
         return "|".join(token)

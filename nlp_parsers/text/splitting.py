@@ -5,13 +5,16 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 from nlp_parsers.errors import InputError
 from nlp_parsers.languages import DEFAULT, Language, load_profile
-from nlp_parsers.text.documents import Record, Sentence
+from nlp_parsers.text.documents import Record, Sentence, Token
 from nlp_parsers.text.sentences import sentence_starts
 from nlp_parsers.text.tokens import token_offsets, word_at
+
+if TYPE_CHECKING:
+    from nltk import CFG
 
 _STOPS = frozenset(".!?。！？")
 _OPENING = frozenset("¿¡")
@@ -22,7 +25,7 @@ _LONGEST_TERMINAL = 16  # in pieces
 
 
 class _Token(NamedTuple):
-    value: Any
+    value: Token
     start: int
     end: int
 
@@ -111,7 +114,7 @@ class AlternativesSplitter(Splitter):
         return [token._replace(value=self._choice(token.value)) for token in tokens]
 
     @staticmethod
-    def _choice(token: str) -> Any:
+    def _choice(token: str) -> str | dict[str, float]:
         options = token.split("|")
         if not all(options) or (len(options) == 1 and not _WEIGHTED.fullmatch(token)):
             return token
@@ -148,20 +151,21 @@ class LexiconSplitter(Splitter):
         self._longest = min(_LONGEST_TERMINAL, max(map(len, map(_PIECE.findall, self._terminals)), default=1))
 
     @classmethod
-    def of(cls, grammar: Any) -> Self:
+    def of(cls, grammar: "CFG") -> Self:
         return cls(item for rule in grammar.productions() for item in rule.rhs() if isinstance(item, str))
 
     @staticmethod
     def _fold(text: str) -> str:
         return " ".join(unicodedata.normalize("NFC", text).casefold().replace("’", "'").split())
 
-    def _terminal(self, text: str) -> str | None:
+    def terminal_for(self, text: str) -> str | None:
+        """The terminal that some text spells, whatever its capitals."""
         return text if text in self._terminals else self._loose.get(self._fold(text))
 
     def _tokens(self, text: str) -> Iterator[_Token]:
         pieces = []
         for chunk in _CHUNK.finditer(text):
-            known = self._terminal(chunk[0]) is not None
+            known = self.terminal_for(chunk[0]) is not None
             pieces += (
                 [chunk.span()] if known else [m.span() for m in self._piece.finditer(text, *chunk.span())]
             )
@@ -169,7 +173,7 @@ class LexiconSplitter(Splitter):
         while first < len(pieces):
             reach = range(min(len(pieces), first + max(1, self._longest)), first, -1)
             runs = ((after, text[pieces[first][0] : pieces[after - 1][1]]) for after in reach)
-            found = ((after, self._terminal(run)) for after, run in runs)
+            found = ((after, self.terminal_for(run)) for after, run in runs)
             alone = (first + 1, text[slice(*pieces[first])])
             start = pieces[first][0]
             first, token = next(((after, terminal) for after, terminal in found if terminal), alone)

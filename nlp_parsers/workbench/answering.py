@@ -5,24 +5,22 @@ import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
-from nltk import ChunkParserI, Tree
+from nltk import ChunkParserI, ParserI, Tree
 
 from nlp_parsers.chunking import chunks_to_spans, tree_to_chunks
-from nlp_parsers.corpus.answers import ChunkAnswers, GrammarAnswers, ModelAnswers
 from nlp_parsers.corpus.job import Answer
 from nlp_parsers.corpus.writers.trees import JsonLines
 from nlp_parsers.display import show
 from nlp_parsers.display.writers import answer_to_html
 from nlp_parsers.errors import InputError, NLPParsersError, NLPParsersWarning
 from nlp_parsers.grammar.check import check_source
-from nlp_parsers.grammar.notation.reader import source_from_string, to_grammar
-from nlp_parsers.models.loading import english_model, with_function_tags
-from nlp_parsers.parsers.choosing import parser_for
+from nlp_parsers.models.loading import has_function_tags, with_function_tags
+from nlp_parsers.opening import Choice, Text
+from nlp_parsers.route import Query, Wishes, route_for
 from nlp_parsers.text.documents import Record, Sentence
-from nlp_parsers.text.splitting import LanguageSplitter, LexiconSplitter
 from nlp_parsers.treebank import format_tree
 from nlp_parsers.treebank.patterns.pattern import TreePattern
 from nlp_parsers.workbench.requests import CHART_BYTES, MAX_PICTURES, VERSION, Request, RequestError
@@ -45,15 +43,21 @@ def _grammar_parser(
     text: str, notation: str | None, algorithm: str | None
 ) -> tuple[Any, list[dict[str, Any]]]:
     """The parser, and the remarks on its grammar."""
+    choice = Choice(grammar=Text(text), notation=notation, algorithm=algorithm, memory_limit=CHART_BYTES)
     with _blaming("grammar"), warnings.catch_warnings(action="ignore"):
-        source = source_from_string(text, notation)
-        grammar = to_grammar(source, False)
+        source, grammar = choice.read_grammar()
+    with _blaming("algorithm"):
+        parser = choice.parser_of(grammar)
     findings: list[dict[str, Any]] = [
         {"severity": "note", "line": None, "message": f"assumed that {one}"} for one in source.assumed
     ]
     findings += [{"severity": f.severity, "line": f.line, "message": f.message} for f in check_source(source)]
-    with _blaming("algorithm"):
-        return parser_for(grammar, algorithm, memory_limit=CHART_BYTES), findings[:_MAX_FINDINGS]
+    return parser, findings[:_MAX_FINDINGS]
+
+
+@cache
+def _model(path: str) -> ParserI:
+    return Choice(model=path).open().parser
 
 
 def answer(
@@ -63,44 +67,37 @@ def answer(
     with _blaming("pattern"):
         pattern = TreePattern(request.pattern, ignore_function_tags=True) if request.pattern else None
     result: dict[str, Any] = {"version": VERSION}
-    grammar_parser, language = None, None
-    analyze: Callable[[list[list[Any]]], Iterator[Answer]]
+    grammar_parser = None
     if request.grammar is not None:
         grammar_parser, result["findings"] = _grammar_parser(
             request.grammar, request.notation, request.algorithm
         )
-        splitter = LexiconSplitter.of(grammar_parser.grammar())
+        route = route_for(grammar_parser, Wishes(trees=request.best, count=True))
+        splitter = route.splitter()
         lines = [line for line in re.finditer(r"[^\r\n]+", request.text) if line[0].strip()]
         records = [Record("text", line[0], running=False, start=line.start()) for line in lines]
         sentences = [sentence for record in records for sentence in splitter.sentences(record)]
-        analyze = GrammarAnswers(grammar_parser, request.best, limit_is_wanted=False)
     else:
         with _blaming("model"), untimed():
-            model = english_model(models[request.model or next(iter(models))])
-            language = getattr(model, "language", None) or "en"
-            LanguageSplitter(language=language).sentences(Record("", "Ready"))
-            helps = pattern and pattern.uses_function_tags and getattr(model, "_functions", None)
+            model = _model(models[request.model or next(iter(models))])
+            helps = pattern and pattern.uses_function_tags and has_function_tags(model)
             model = with_function_tags(model) if request.function_tags or helps else model
-        sentences = LanguageSplitter(language=language).sentences(Record("text", request.text))
-        sentences = [sentence for sentence in sentences if sentence.tokens]
-        analyze = (
-            ChunkAnswers(model)
-            if isinstance(model, ChunkParserI)
-            else ModelAnswers(model, request.best, True)
-        )
+            route = route_for(model, Wishes(trees=request.best))
+            route.splitter().sentences(Record("", "Ready"))
+        sentences = [each for each in route.splitter().sentences(Record("text", request.text)) if each.tokens]
     with warnings.catch_warnings(record=True) as caught, _blaming("text"):
         warnings.simplefilter("always", NLPParsersWarning)
-        answers = list(analyze([sentence.tokens for sentence in sentences]))
+        answers = route([Query(sentence.tokens) for sentence in sentences])
     result["warnings"] = list(
         dict.fromkeys(str(w.message) for w in caught if w.category is NLPParsersWarning)
     )
     result["sentences"] = []
     for number, (sentence, found) in enumerate(zip(sentences, answers, strict=True)):
         chunks = None
-        if isinstance(analyze, ChunkAnswers):
+        if isinstance(route.parser, ChunkParserI):
             chunks = found.trees[0]
-        elif language == "en":
-            chunks = tree_to_chunks(found.trees[0])
+        elif grammar_parser is None and route.profile.chunks and found.trees:
+            chunks = tree_to_chunks(found.trees[0], language=route.profile)
         pictured = request.html and number < MAX_PICTURES
         result["sentences"].append(
             _record(found, sentence, chunks, pattern, grammar_parser, request, pictured)

@@ -58,7 +58,7 @@ def conllu_row(word):
 
 
 def run(path):
-    job = Job(LanguageSplitter(), lambda sentences: map(Answer, sentences), json_line)
+    job = Job(LanguageSplitter(), lambda queries: [Answer(query.tokens) for query in queries], json_line)
     return sum(len(job(batch)) for batch in in_batches(read_records(path), 256))
 
 

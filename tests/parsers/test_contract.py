@@ -25,7 +25,7 @@ PARSERS = [
     if not value.__name__.startswith(("Feature", "Stepping"))
 ]
 BEST_ONLY = {parsers.ViterbiParser}
-PROBABILISTIC = {kind for kind in PARSERS if "kbest" in kind.OFFERS}
+PROBABILISTIC = {kind for kind in PARSERS if hasattr(kind, "kbest")}
 SENTENCE = ["book", "the", "flight", "through", "Houston"]
 
 pytestmark = pytest.mark.parametrize("kind", PARSERS, ids=lambda kind: kind.__name__)

@@ -13,6 +13,7 @@ from spacy.training import Example
 from nlp_parsers import BrillChunker, PCFGParser
 from nlp_parsers.chunking import brackets_to_chunks
 from nlp_parsers.errors import InputError, NLPParsersWarning
+from nlp_parsers.pipeline import span_groups
 from nlp_parsers.storage.modelfile import ModelFile
 
 TEXTS = ["The flight has arrived. We left.", "", "Book that flight."]
@@ -269,3 +270,60 @@ if __name__ == "__main__":
         print(trees == [doc._.trees for doc in nlp.pipe({TEXTS!r}, n_process=2, batch_size=1)])
 """)
     assert run_python([tmp_path / "main.py"]) == "True\nTrue\n"
+
+
+@pytest.mark.parametrize(
+    ("grammar", "text", "tree"),
+    [
+        ("S -> 'fly' N\nN -> 'New York'", "Fly new York!", "(S Fly (N new York) (. !))"),
+        ("S -> 'gon' 'na' V\nV -> 'go'", "gonna go", "(S gon na (V go))"),
+        ("S -> 'a' S 'b' | ", "aabb", "(S aabb)"),
+        ("S -> 'llueve'", "¿llueve?", "(S (. ¿) llueve (. ?))"),
+    ],
+)
+def test_a_grammar_parses_what_it_parses_on_the_command_line(grammar, text, tree):
+    assert pipeline(grammar=grammar)(text)._.trees == [Tree.fromstring(tree)]
+
+
+@pytest.mark.parametrize("key", ["ents", "mine"])
+def test_no_phrase_crosses_the_kept_spans(nlp, key):
+    def crossing(component):
+        doc = nlp.make_doc("We left. She saw the  old man with a dog.")
+        doc.ents = doc.spans["mine"] = [Span(doc, 4, 8, "X")]  # saw the old
+        spans = component(doc).spans["constituents"]
+        return [span.text for span in spans if span.start < 4 < span.end < 8 or 4 < span.start < 8 < span.end]
+
+    assert crossing(nlp.get_pipe("constituency_parser"))
+    keeping = pipeline(keep=key)
+    assert not crossing(pickle.loads(pickle.dumps(keeping.get_pipe("constituency_parser"))))
+    with pytest.warns(NLPParsersWarning, match="before the parser"):
+        keeping("We left.")
+    with pytest.raises(InputError, match="only with a span model"):
+        pipeline(keep=key, grammar="l1")
+
+
+def test_a_model_of_another_treebank_gets_its_own_heads(tmp_path):
+    tree = Tree.fromstring("(oracion (NP (nom gato) (NN x)) (verbo duerme))")
+    with pytest.warns(NLPParsersWarning, match="no head rules"):
+        PCFGParser.train([tree], language="de").save(tmp_path / "model")
+    doc = pipeline(language="de", model=str(tmp_path / "model"))("gato x duerme")
+    copy = Doc(doc.vocab).from_bytes(doc.to_bytes())
+    assert (copy[0:2]._.head.text, list(copy.spans["chunks"])) == ("gato", [])
+    with pytest.raises(InputError, match="not known which phrases"):
+        pipeline("phrase_chunker", "de", model=str(tmp_path / "model"))
+
+
+def test_the_groups_of_other_docs_are_left_alone(nlp):
+    doc = nlp.make_doc("I like New York a lot")
+    doc.spans["chunks"] = [doc[3:4]]
+    with doc.retokenize() as retokenizer:
+        retokenizer.merge(doc[0:2])
+    assert [(span.start, span.end) for span in doc.spans["chunks"]] == [(3, 4)]
+
+
+def test_an_unknown_layout_of_span_groups_is_left_alone(monkeypatch):
+    lookup = type(spacy.blank("en")("").spans).__getitem__
+    monkeypatch.setattr(span_groups, "_SPAN", span_groups._SPAN.newbyteorder())
+    with pytest.warns(NLPParsersWarning, match="will not follow"):
+        span_groups._wrap_lookup.__wrapped__()
+    assert type(spacy.blank("en")("").spans).__getitem__ is lookup

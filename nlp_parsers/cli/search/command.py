@@ -4,7 +4,7 @@ import io
 import os
 import re
 import sys
-from contextlib import nullcontext, redirect_stdout, suppress
+from contextlib import nullcontext, redirect_stdout
 from dataclasses import asdict, dataclass
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
@@ -13,8 +13,10 @@ import typer
 
 from nlp_parsers.cli.console import printable, say
 from nlp_parsers.cli.convert import Heads, Normalize, SkipMalformed, head_rules
+from nlp_parsers.cli.identity import Identity
 from nlp_parsers.cli.options import FunctionTags, option, refuse
-from nlp_parsers.cli.streaming import Run, Source, describe_file
+from nlp_parsers.cli.running import Run
+from nlp_parsers.cli.source import Source
 from nlp_parsers.errors import InputError
 from nlp_parsers.storage import guard
 from nlp_parsers.storage.files import read_text
@@ -23,7 +25,7 @@ if TYPE_CHECKING:
     from nlp_parsers.corpus.writers.matches import MatchWriter
     from nlp_parsers.treebank import TreePattern
 
-Format = StrEnum("Format", "brackets marked csv jsonl")
+Format = StrEnum("Format", "brackets marked csv xlsx jsonl")
 Unit = StrEnum("Unit", "file record")
 _ARGUMENTS = (
     "A pattern, such as 'VP < (PP < (IN < into))' or @passives; then treebanks or documents (files, folders "
@@ -119,7 +121,7 @@ class Shown:
         if form == "jsonl":
             return matches.JsonRows(**shared)
         names = list(dict.fromkeys(name for pattern in patterns.values() for name in pattern.names))
-        return matches.CsvRows(names=names, for_excel=for_excel, **shared)
+        return matches.TableRows(form=form, names=names, for_excel=for_excel, **shared)
 
 
 class _Coloured(io.StringIO):
@@ -141,17 +143,6 @@ class _Coloured(io.StringIO):
         return len(text)
 
 
-def _parser(model: str | None, function_tags: bool, useful: bool) -> Any:
-    """The model, with function tags if they were asked for, or if they are `useful` and it has them."""
-    from nlp_parsers.cli.parse import Choice
-    from nlp_parsers.models.loading import with_function_tags
-
-    parser = Choice(model=model, function_tags=function_tags).load(frozenset(), None, False)
-    with suppress(InputError):
-        return with_function_tags(parser) if useful else parser
-    return parser
-
-
 def command(
     *,
     wanted: Wanted,
@@ -167,21 +158,32 @@ def command(
     run: Run,
 ) -> None:
     """Find Tregex patterns, or ready ones such as @subjects, in treebanks and in text."""
+    from nlp_parsers.cli.parse import open_parser
     from nlp_parsers.cli.search.inputs import Inputs, is_text
-    from nlp_parsers.corpus.answers import ModelAnswers
     from nlp_parsers.corpus.searching import Finder, SearchJob
     from nlp_parsers.corpus.writers.matches import JsonRows
+    from nlp_parsers.languages import DEFAULT, profile_of
+    from nlp_parsers.models.loading import has_function_tags, with_function_tags
+    from nlp_parsers.opening import Choice
+    from nlp_parsers.opening.choice import file_digest
+    from nlp_parsers.route import Wishes, route_for
     from nlp_parsers.text.splitting import Splitter
     from nlp_parsers.treebank import TreePattern
 
-    ready = TreePattern.ready()
+    # A model's own labels decide what the ready patterns are, so one that is named is opened first.
+    choice = Choice(model=model, language=arguments.language, function_tags=function_tags)
+    parser = open_parser(choice) if model else None
+    language = profile_of(parser) if parser else arguments.language or DEFAULT
+    if not parser and not TreePattern.ready(language):
+        language = DEFAULT
+    ready = TreePattern.ready(language)
     if wanted.listing:
         print("\n".join(f"@{name:<23}{description}" for name, description in ready.items()))
         return
     rest = wanted.take(arguments.texts or [])
     rules = head_rules(heads, arguments.encoding)
     written = {path: read_text(path, arguments.encoding) for path in wanted.pattern_files or ()}
-    patterns = wanted.compile(written, rules=rules)
+    patterns = wanted.compile(written, rules=rules, language=language)
     for word in ready.keys() & set(wanted.given or ()):
         say(f"{word} is looked for as a word; the ready pattern is @{word}")
     texts, files = [each for each in rest if is_text(each)], [each for each in rest if not is_text(each)]
@@ -205,25 +207,31 @@ def command(
         guard.refuse_doubtful()
 
     useful = any(pattern.uses_function_tags for pattern in patterns.values())
-    parser = _parser(model, function_tags, useful) if source.has_text else None
-    if parser is None:
+    if not source.has_text:
         refuse("to treebanks", model=model, function_tags=function_tags)
-    hidden = bool(parser) and useful and not function_tags
-    in_text = wanted.compile(written, rules=rules, ignore_function_tags=hidden)
-    writer.hide_functions = hidden
+    elif has_function_tags(parser := parser or open_parser(choice)) and useful:
+        parser = with_function_tags(parser)
+    writer.hide_functions = source.has_text and useful and not function_tags
+    in_text = wanted.compile(
+        written, rules=rules, language=language, ignore_function_tags=writer.hide_functions
+    )
+    route = route_for(parser, Wishes())
     job = SearchJob(
-        source.splitter(parser) if parser else Splitter(),
-        ModelAnswers(parser, 1, False),
+        source.splitter(route) if parser else Splitter(),
+        route,
         writer,
         *(Finder(list(each.values()), isinstance(writer, JsonRows)) for each in (patterns, in_text)),
     )
-    settings = (
-        wanted.given,
-        [*written.values()],
-        shown,
-        repr(writer),
-        describe_file(model),
-        describe_file(heads),
+    identity = Identity.of(
+        "search",
+        choice if parser else None,
+        source,
+        patterns=[*(wanted.given or ()), *written.values()],
+        heads=file_digest(heads),
+        function_tags=function_tags,
+        normalize=normalize,
+        skip_malformed=skip_malformed,
+        **asdict(shown),
     )
-    with redirect_stdout(_Coloured(sys.stdout)) if getattr(writer, "colour", False) else nullcontext():
-        run(job, source, (settings, function_tags), journal=journal)
+    with redirect_stdout(_Coloured(sys.stdout)) if writer.colour else nullcontext():
+        run(job, source, identity, journal=journal)

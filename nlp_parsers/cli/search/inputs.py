@@ -12,12 +12,13 @@ from itertools import groupby
 
 from nlp_parsers.cli.console import say
 from nlp_parsers.cli.convert import reading_trees
-from nlp_parsers.cli.streaming import Source
+from nlp_parsers.cli.source import Source
 from nlp_parsers.corpus.searching import TreeRecord
 from nlp_parsers.errors import FileTypeError, InputError
 from nlp_parsers.formats import input_format
 from nlp_parsers.storage.decoding import decode_lines
 from nlp_parsers.storage.files import expand_paths, open_input, source_name
+from nlp_parsers.storage.guard import OverwriteError
 from nlp_parsers.text.documents import Record
 from nlp_parsers.treebank import normalize
 from nlp_parsers.treebank.formats.detection import detect
@@ -34,7 +35,8 @@ def is_text(argument: str) -> bool:
 
 def _opening(path: str, encoding: str | None) -> list[str]:
     """The first lines of a file, or of standard input, which keeps them for its reader."""
-    with open_input(path) as stream:
+    sample = b""
+    with suppress(InputError), open_input(path) as stream:
         sample = stream.peek(_SAMPLE_BYTES) if path == "-" else stream.read(_SAMPLE_BYTES)  # type: ignore[attr-defined]
     lines: list[str] = []
     # The sample may end anywhere, and whoever reads the file will report what is wrong with it.
@@ -129,22 +131,43 @@ class Inputs(Source):
             try:
                 for record in Source.records(replace(self, paths=[path]), running):
                     yield replace(record, number=(number := number + 1))
-            except FileTypeError as error:
-                if path in (self.paths or ()):
-                    raise
-                say(f"Skipped {error}")
+            except InputError as error:
+                if isinstance(error, FileTypeError) and path not in (self.paths or ()):
+                    say(f"Skipped {error}")
+                else:
+                    self._pass_over(path, error)
 
     def _trees(self, paths: list[str], number: int) -> Iterator[Record]:
-        source, index = None, 0
+        while paths:
+            try:
+                for record in self._read_trees(paths, number):
+                    number = record.number
+                    yield record
+                return
+            except InputError as error:
+                if error.source not in paths:
+                    raise
+                self._pass_over(error.source, error)
+                paths = paths[paths.index(error.source) + 1 :]
+
+    def _pass_over(self, path: str, error: InputError) -> None:
+        if len(self._files) == 1 or isinstance(error, OverwriteError):
+            raise error
+        self.note_failure(path, error)
+
+    def _read_trees(self, paths: list[str], number: int) -> Iterator[Record]:
+        source = None
+        index = 0
         with reading_trees(paths, self.encoding, self.skip_malformed) as reader:
             for tree in reader:
-                number, index, source = number + 1, index + 1 if source == reader.source else 1, reader.source
+                index = index + 1 if source == reader.source else 1
+                source = reader.source
                 record = TreeRecord(
                     str(source),
                     where=f"line {reader.line}",
                     line=reader.line,
                     index=index,
-                    number=number,
+                    number=(number := number + 1),
                     tree=normalize(tree) if self.normalize else tree,
                     origin=getattr(tree, "origin", None),
                 )

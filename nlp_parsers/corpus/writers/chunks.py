@@ -1,7 +1,6 @@
 """Write each sentence's chunks."""
 
-import csv
-import io
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +8,7 @@ from nltk import Tree
 
 from nlp_parsers import chunking
 from nlp_parsers.corpus.job import Answer, Writer, json_line
+from nlp_parsers.corpus.writers.tables import Row, TableWriter
 from nlp_parsers.text.documents import Sentence, word_of
 
 
@@ -35,29 +35,23 @@ class ChunkWriter(Writer):
         return chunking.chunks_to_brackets(tree) + "\n"
 
 
-@dataclass
-class ChunkTable(Writer):
-    """A row for each chunk. If `marked`, it starts with the byte-order mark by which Excel knows UTF-8."""
+class ChunkTable(TableWriter):
+    """A row for each chunk."""
 
-    marked: bool
+    def heading(self) -> Row:
+        return "source", "id", "sentence", "label", "text", "start", "end"
 
-    def __post_init__(self) -> None:
-        self.before = "\ufeff" * self.marked + "source,id,sentence,label,text,start,end\r\n"
-
-    def __call__(self, answer: Answer, sentence: Sentence) -> str:
-        record, rows = sentence.record, io.StringIO()
+    def rows(self, answer: Answer, sentence: Sentence) -> Iterator[Row]:
+        record = sentence.record
         place = record.source, record.index if record.id is None else record.id, sentence.number
-        for first, last, label in (
-            chunking.chunks_to_spans(answer.trees[0], nested="all") if answer.trees else ()
-        ):
-            start, end = sentence.offsets[first][0], sentence.offsets[last - 1][1]
+        for first, last, label in chunking.chunks_to_spans(answer.tree or Tree("S", []), nested="all"):
+            start = sentence.offsets[first][0]
+            end = sentence.offsets[last - 1][1]
             words = map(word_of, sentence.tokens[first:last])
-            text = sentence.between(start, end) if sentence.prose else " ".join(words)
-            csv.writer(rows).writerow(map(inert, (*place, label, text, start, end)))
-        return rows.getvalue()
-
-
-def inert(cell: object) -> str:
-    """A cell that a spreadsheet will not take for a formula."""
-    text = str(cell)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+            yield (
+                *place,
+                label,
+                sentence.between(start, end) if sentence.prose else " ".join(words),
+                start,
+                end,
+            )

@@ -31,7 +31,11 @@ class Conllu(TreeWriter):
         name = f"{record.id}-{sentence.number}" + f"-{rank}" * self.several
         opens = record.index == sentence.number == rank == 1
         heading = f"# newdoc id = {' '.join(record.source.split())}\n" * opens
-        return heading + format_sentence(tree, name, written=list(_written(sentence))) + "\n"
+        return (
+            heading
+            + format_sentence(tree, name, written=list(_written(sentence)), language=self.profile)
+            + "\n"
+        )
 
 
 def _written(sentence: Sentence) -> Iterator[Written]:

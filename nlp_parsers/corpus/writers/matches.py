@@ -1,17 +1,15 @@
 """Write the matches of patterns: as brackets, marked in their sentences, as rows, or as counts."""
 
-import csv
-import io
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from nltk import Tree
 
 from nlp_parsers.corpus.job import Answer, Writer
-from nlp_parsers.corpus.searching import Hit
-from nlp_parsers.corpus.writers.chunks import inert
+from nlp_parsers.corpus.searching import Found, Hit
+from nlp_parsers.corpus.writers.tables import TABLE_FORMATS, WORKBOOK_SIGN, Row, TableWriter, table_file
 from nlp_parsers.text.documents import Sentence, word_of
 from nlp_parsers.treebank import TreeMatch, format_tree
 from nlp_parsers.treebank.nodes import fold, tagged_words
@@ -22,13 +20,7 @@ MARK_ON, MARK_OFF = "\ufdd0", "\ufdd1"
 _COLUMNS = ("source", "id", "sentence", "pattern", "label", "text", "head", "start", "end", "context")
 
 
-def _csv(rows: Iterable[Iterable[Any]]) -> str:
-    text = io.StringIO()
-    csv.writer(text).writerows(map(inert, row) for row in rows)
-    return text.getvalue()
-
-
-def _name(sentence: Sentence) -> Any:
+def _name(sentence: Sentence) -> object:
     return sentence.record.index if sentence.record.id is None else sentence.record.id
 
 
@@ -53,9 +45,17 @@ class MatchWriter(Writer):
 
     patterns: list[str]
     hide_functions: bool = False
+    colour: bool = False
 
-    def _label(self, label: str, answer: Answer) -> str:
-        return without_functions(label) if self.hide_functions and "read_at" not in answer.facts else label
+    def __call__(self, answer: Answer, sentence: Sentence) -> str:
+        assert isinstance(answer, Found)
+        return self.write(answer, sentence)
+
+    def write(self, answer: Found, sentence: Sentence) -> str:
+        raise NotImplementedError
+
+    def _label(self, label: str, answer: Found) -> str:
+        return without_functions(label) if self.hide_functions and not answer.read_at else label
 
 
 @dataclass(kw_only=True)
@@ -66,13 +66,13 @@ class Lines(MatchWriter):
     words: bool = False
     places: bool = False
 
-    def __call__(self, answer: Answer, sentence: Sentence) -> str:
-        record = answer.facts.get("read_at", sentence.record)
+    def write(self, answer: Found, sentence: Sentence) -> str:
+        record = answer.read_at or sentence.record
         where = record.line or record.where.removeprefix("line ") or _name(sentence)
         place = f"{record.source}:{where}: " * self.places
-        return "".join(f"{place}{line}\n" for line in self._lines(answer, sentence, answer.facts["hits"]))
+        return "".join(f"{place}{line}\n" for line in self._lines(answer, sentence, answer.hits))
 
-    def _lines(self, answer: Answer, sentence: Sentence, hits: list[Hit]) -> Iterator[str]:
+    def _lines(self, answer: Found, sentence: Sentence, hits: list[Hit]) -> Iterator[str]:
         for node in answer.trees[: bool(hits)] if self.whole else [hit.match.node for hit in hits]:
             if not isinstance(node, Tree):
                 yield str(node)
@@ -86,9 +86,7 @@ class Lines(MatchWriter):
 
 @dataclass(kw_only=True)
 class Marked(Lines):
-    colour: bool = False
-
-    def _lines(self, answer: Answer, sentence: Sentence, hits: list[Hit]) -> Iterator[str]:
+    def _lines(self, answer: Found, sentence: Sentence, hits: list[Hit]) -> Iterator[str]:
         on, off = (MARK_ON, MARK_OFF) if self.colour else ("", "")
         for pattern, match in hits:
             start, end = _extent(match, sentence)
@@ -101,12 +99,15 @@ class Marked(Lines):
 
 @dataclass(kw_only=True)
 class JsonRows(MatchWriter):
-    SIGNS = (rb"(\xef\xbb\xbf)?source,id,sentence,pattern,", rb'\{"version": 1, "id": .*"pattern": ')
+    SIGNS: ClassVar[tuple[bytes, ...]] = (
+        rb"(\xef\xbb\xbf)?source,id,sentence,pattern,",
+        rb'\{"version": 1, "id": .*"pattern": ',
+    )
 
-    def __call__(self, answer: Answer, sentence: Sentence) -> str:
+    def write(self, answer: Found, sentence: Sentence) -> str:
         return "".join(json.dumps(row, ensure_ascii=False) + "\n" for row in self._rows(answer, sentence))
 
-    def _rows(self, answer: Answer, sentence: Sentence) -> Iterator[dict[str, Any]]:
+    def _rows(self, answer: Found, sentence: Sentence) -> Iterator[dict[str, Any]]:
         def described(match: TreeMatch) -> dict[str, Any]:
             start, end = _extent(match, sentence)
             label, text = self._label(match.label, answer), _text(match, sentence)
@@ -121,7 +122,7 @@ class JsonRows(MatchWriter):
         record = sentence.record
         place = {"version": 1, "id": _name(sentence), "record": record.number, "sentence": sentence.number}
         place |= {"source": record.source} | ({"line": record.line} if record.line else {})
-        for pattern, match in answer.facts["hits"]:
+        for pattern, match in answer.hits:
             yield {
                 **place,
                 "pattern": self.patterns[pattern],
@@ -134,21 +135,21 @@ class JsonRows(MatchWriter):
 
 
 @dataclass(kw_only=True)
-class CsvRows(JsonRows):
-    """Each of the `names` gets a column. `for_excel` adds the byte-order mark by which Excel knows UTF-8."""
+class TableRows(TableWriter, JsonRows):
+    """Each of the `names` gets a column."""
+
+    SIGNS = (*JsonRows.SIGNS, WORKBOOK_SIGN)
 
     names: list[str]
-    for_excel: bool
 
-    def __post_init__(self) -> None:
-        named = [f"{name}_node" if name in _COLUMNS else name for name in self.names]
-        self.before = "\ufeff" * self.for_excel + _csv([[*_COLUMNS, *named]])
+    def heading(self) -> Row:
+        return [*_COLUMNS, *(f"{name}_node" if name in _COLUMNS else name for name in self.names)]
 
-    def __call__(self, answer: Answer, sentence: Sentence) -> str:
-        return _csv(
-            [*map(row.get, _COLUMNS), *(row["named"].get(name, {}).get("text", "") for name in self.names)]
-            for row in self._rows(answer, sentence)
-        )
+    def rows(self, answer: Answer, sentence: Sentence) -> Iterator[Row]:
+        assert isinstance(answer, Found)
+        for row in self._rows(answer, sentence):
+            named = (row["named"].get(name, {}).get("text", "") for name in self.names)
+            yield [*map(row.get, _COLUMNS), *named]
 
 
 @dataclass(kw_only=True)
@@ -159,7 +160,11 @@ class Counts(MatchWriter):
     """
 
     TALLIES = True
-    SIGNS = (rb"(\xef\xbb\xbf)?(source[, ]+(id[, ]+)?)?words[, ]+sentences", rb'\{"version": 1, .*"counts": ')
+    SIGNS = (
+        rb"(\xef\xbb\xbf)?(source[, ]+(id[, ]+)?)?words[, ]+sentences",
+        rb'\{"version": 1, .*"counts": ',
+        WORKBOOK_SIGN,
+    )
     KEYS: ClassVar[dict[str | None, list[str]]] = {None: [], "file": ["source"], "record": ["source", "id"]}
 
     by: str | None
@@ -169,11 +174,11 @@ class Counts(MatchWriter):
 
     @property
     def counts_words(self) -> bool:
-        return bool(self.by) or self.form in ("csv", "jsonl")
+        return bool(self.by) or self.form in (*TABLE_FORMATS, "jsonl")
 
-    def __call__(self, answer: Answer, sentence: Sentence) -> str:
+    def write(self, answer: Found, sentence: Sentence) -> str:
         counts = [0] * len(self.patterns)
-        for pattern, _ in answer.facts["hits"]:
+        for pattern, _ in answer.hits:
             counts[pattern] = 1 if self.whole else counts[pattern] + 1
         tokens = [sentence.between(start, end) for start, end in sentence.offsets if start < end]
         words = sum(any(map(str.isalnum, token)) for token in tokens)
@@ -183,7 +188,7 @@ class Counts(MatchWriter):
             + "\n"
         )
 
-    def join(self, lines: str) -> str:
+    def join(self, lines: str) -> str | bytes:
         keys = self.KEYS[self.by]
         totals: dict[str, list[int]] = {} if keys else {"[]": [0] * (2 + len(self.patterns))}
         for line in lines.splitlines():
@@ -200,8 +205,8 @@ class Counts(MatchWriter):
             )
             return "".join(json.dumps(record, ensure_ascii=False) + "\n" for record in records)
         heading = [*fixed, *(f"{name}_matches" if name in fixed else name for name in self.patterns)]
-        if self.form == "csv":
-            return "\ufeff" * self.for_excel + _csv([heading, *rows])
+        if self.form in TABLE_FORMATS:
+            return table_file(heading, rows, self.form, self.for_excel)
         if keys:
             return _aligned([heading, *rows], len(keys))
         if len(self.patterns) == 1:
@@ -209,7 +214,7 @@ class Counts(MatchWriter):
         return _aligned(list(zip(self.patterns, rows[0][2:], strict=True)), 1)
 
 
-def _aligned(rows: list[Any], text_columns: int) -> str:
+def _aligned(rows: Sequence[Sequence[object]], text_columns: int) -> str:
     cells = [[" ".join(str(cell).split()) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return "".join(

@@ -1,32 +1,40 @@
 """Write each sentence's trees as brackets or JSON Lines."""
 
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from dataclasses import dataclass, field
+from typing import ClassVar
 
 from nltk import Tree
 from nltk.tree import ProbabilisticTree
 
 from nlp_parsers.corpus.job import Answer, Writer, json_line
+from nlp_parsers.languages import Profile, load_profile
+from nlp_parsers.parsers.base import GrammarParser
+from nlp_parsers.route.capabilities import SpanAnalysis
 from nlp_parsers.text.documents import Sentence
 from nlp_parsers.treebank import format_tree, tree_to_json
 
 
 @dataclass
 class TreeWriter(Writer):
-    """Writes one tree after another. `OFFERS` is what else the format has room for."""
+    """Writes one tree after another."""
 
-    OFFERS: ClassVar[frozenset[str]] = frozenset(["fragments"])
     MOST: ClassVar[int] = 100  # trees of a sentence, unless another number is asked for
-    NEEDS: ClassVar[frozenset[str]] = frozenset()  # of the parser
+    # What else the format has room for.
+    HAS_FRAGMENTS: ClassVar[bool] = True
+    HAS_TRACE: ClassVar[bool] = False
+    HAS_NUMBERS: ClassVar[bool] = False  # a count, surprisals or the next words, in place of trees
+    HAS_PAGES: ClassVar[bool] = False  # so that many trees take no more room than one
+    NEEDS_GRAMMAR: ClassVar[bool] = False
 
     count: bool = False
     several: bool = False  # whether a sentence may have several trees
-    parser: Any = None  # of a grammar, for its chart and its forest
+    parser: GrammarParser | None = None  # for its chart and its forest
+    profile: Profile = field(default_factory=load_profile)
 
     def __call__(self, answer: Answer, sentence: Sentence) -> str:
         trees: list[Tree | None] = [*answer.trees] or [None]
         body = "".join(self._tree(tree, sentence, rank) for rank, tree in enumerate(trees, 1))
-        count = f"{answer.facts.get('count', '?')}\n"
+        count = f"{'?' if answer.count is None else answer.count}\n"
         return "".join(f"{line}\n" for line in answer.trace) + (count if self.count else body)
 
     def _tree(self, tree: Tree | None, sentence: Sentence, rank: int) -> str:
@@ -39,7 +47,7 @@ class TreeWriter(Writer):
 
 
 class Brackets(TreeWriter):
-    OFFERS = TreeWriter.OFFERS | {"count", "trace", "next_words", "surprisal"}
+    HAS_TRACE = HAS_NUMBERS = True
 
     def __call__(self, answer: Answer, sentence: Sentence) -> str:
         later = sentence.record.number > 1 or sentence.number > 1
@@ -50,21 +58,33 @@ class Brackets(TreeWriter):
 
 
 class Indented(TreeWriter):
-    OFFERS = TreeWriter.OFFERS | {"trace"}
+    HAS_TRACE = True
 
     def _tree(self, tree: Tree | None, sentence: Sentence, rank: int) -> str:
         return f"{self._heading(tree)}{format_tree(tree, indent=True)}\n"
 
 
 class JsonLines(TreeWriter):
-    OFFERS = Brackets.OFFERS | {"spans"}
+    HAS_TRACE = HAS_NUMBERS = True
 
     def __call__(self, answer: Answer, sentence: Sentence) -> str:
         if self.count:
             return json_line(answer, sentence)
         parses = [{"tree": tree_to_json(tree)} | _logprob(tree) for tree in answer.trees]
         first = parses[0] if parses else {"tree": None}
-        return json_line(answer, sentence, **first, **({"parses": parses} if self.several else {}))
+        more = {"parses": parses} if self.several else _spans(answer.analysis)
+        return json_line(answer, sentence, **first, **more)
+
+
+def _spans(analysis: SpanAnalysis | None) -> dict[str, object]:
+    if analysis is None:
+        return {}
+    spans = [
+        {"start": span.start, "end": span.end, "labels": span.labels, "confidence": round(span.confidence, 3)}
+        for span in analysis.spans
+    ]
+    pieces = {"pieces": analysis.pieces} if analysis.pieces > 1 else {}
+    return {"tags": analysis.tags, "spans": spans, **pieces}
 
 
 def _logprob(tree: Tree | None) -> dict[str, float]:

@@ -9,7 +9,9 @@ from nltk import PCFG
 
 from nlp_parsers.corpus.job import Answer, Writer, json_line
 from nlp_parsers.errors import InputError
-from nlp_parsers.text.documents import Sentence
+from nlp_parsers.parsers import EarleyParser
+from nlp_parsers.route import Query
+from nlp_parsers.text.documents import Sentence, Token
 
 _END = "<end>"
 
@@ -21,7 +23,7 @@ def _finite(bits: float) -> float | None:
 
 @dataclass
 class WordByWord(Writer):
-    parser: Any
+    parser: EarleyParser
     next_words: bool
     surprisal: bool
     as_json: bool
@@ -31,10 +33,10 @@ class WordByWord(Writer):
         if self.surprisal and not self._weighted:
             raise InputError("--surprisal needs a grammar with probabilities, such as l1-pcfg")
 
-    def analyze(self, sentences: list[list[Any]]) -> Iterator[Answer]:
-        return map(self._answer, sentences)
+    def analyze(self, queries: list[Query]) -> Iterator[Answer]:
+        return (self._answer(query.tokens) for query in queries)
 
-    def _answer(self, tokens: list[Any]) -> Answer:
+    def _answer(self, tokens: list[Token]) -> Answer:
         answer, prefix = Answer(tokens), self.parser.prefix()
         try:
             for token in tokens:
@@ -59,7 +61,8 @@ class WordByWord(Writer):
     def __call__(self, answer: Answer, sentence: Sentence) -> str:
         if self.as_json:
             return json_line(answer, sentence)
-        facts, tables = answer.facts, []
+        facts: dict[str, Any] = answer.facts
+        tables = []
         if "surprisals" in facts:
             rows = zip([*answer.tokens, _END], [*facts["surprisals"], facts["end_surprisal"]], strict=True)
             tables.append([f"{word}\t{math.inf if bits is None else bits:.4f}" for word, bits in rows])

@@ -9,9 +9,9 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from html import escape
 from importlib.resources import files
 from itertools import islice
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-from nltk import Tree
+from nltk import ParserI, Tree
 from nltk.tree import ProbabilisticTree
 
 from nlp_parsers.display.escaping import markup
@@ -19,7 +19,9 @@ from nlp_parsers.display.layout import flatten
 from nlp_parsers.display.page.chart import button, chart_card
 from nlp_parsers.display.trees import DOUBT, tree_to_latex, tree_to_svg
 from nlp_parsers.errors import InputError, TreebankError
-from nlp_parsers.text.documents import Sentence
+from nlp_parsers.parsers.base import GrammarParser
+from nlp_parsers.route.capabilities import Analyzes, SpanAnalysis
+from nlp_parsers.text.documents import Sentence, Token
 from nlp_parsers.treebank import format_tree
 
 Marks: TypeAlias = set[tuple[Hashable, int, int]]
@@ -47,19 +49,19 @@ PAGE_START = f"""<!DOCTYPE html>
 PAGE_END = f"</main>\n<script>{SCRIPT}</script>\n</body>\n</html>\n"
 
 
-def parses_to_html(parser: Any, sentences: Iterable[Iterable[Any]]) -> str:
+def parses_to_html(parser: ParserI, sentences: Iterable[Iterable[Token]]) -> str:
     """A page with each sentence's parses and, if the parser has a grammar, its chart."""
     return "".join(html_page(_parse_section(parser, tokens) for tokens in sentences))
 
 
-def _parse_section(parser: Any, tokens: Iterable[Any]) -> str:
+def _parse_section(parser: ParserI, tokens: Iterable[Token]) -> str:
     if isinstance(tokens, str):
         raise InputError("the page takes a list of sentences, and each sentence is a list of tokens")
     tokens = list(tokens)
-    if hasattr(parser, "analyze"):
+    if isinstance(parser, Analyzes):
         (analysis,) = parser.analyze([tokens])
-        return html_section(analysis.words, [analysis.tree], confidences=confidences_of(analysis))
-    if not hasattr(parser, "forest"):
+        return html_section(analysis.tree.leaves(), [analysis.tree], confidences=confidences_of(analysis))
+    if not isinstance(parser, GrammarParser):
         return html_section(tokens, parser.parse(tokens))
     if reason := parser.explain(tokens):
         return html_section(tokens, [], parser=parser, note=reason)
@@ -75,11 +77,11 @@ def html_page(sections: Iterable[str]) -> Iterator[str]:
 
 
 def html_section(
-    tokens: Iterable[Any],
+    tokens: Iterable[Token],
     trees: Iterable[Tree],
     *,
     count: int | None = None,
-    parser: Any = None,
+    parser: GrammarParser | None = None,
     note: str | None = None,
     sentence: Sentence | None = None,
     confidences: Mapping[tuple[int, int], float] | None = None,
@@ -104,7 +106,7 @@ def html_section(
     return f'<article><h1 dir="auto">{heading}</h1>{more}<div class="cards">{cards}</div></article>\n'
 
 
-def as_written(tokens: Sequence[Any], sentence: Sentence | None = None, marked: Iterable[int] = ()) -> str:
+def as_written(tokens: Sequence[Token], sentence: Sentence | None = None, marked: Iterable[int] = ()) -> str:
     """The words, each in an element for the script to mark, with a space only where the text has one."""
     known = sentence is not None and sentence.prose and len(sentence.offsets) == len(tokens)
     parts, marked = [], set(marked)
@@ -119,7 +121,7 @@ def as_written(tokens: Sequence[Any], sentence: Sentence | None = None, marked: 
     return "".join(parts)
 
 
-def confidences_of(analysis: Any) -> dict[tuple[int, int], float]:
+def confidences_of(analysis: SpanAnalysis) -> dict[tuple[int, int], float]:
     return {(span.start, span.end): span.confidence for span in analysis.spans}
 
 

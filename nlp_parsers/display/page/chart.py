@@ -2,14 +2,15 @@
 
 import json
 from html import escape
-from typing import Any
 
-from nltk.grammar import is_nonterminal
+from nltk.grammar import CFG, ProbabilisticProduction, is_nonterminal
 
 from nlp_parsers.display.escaping import markup
 from nlp_parsers.display.tables import MAX_WAYS, Rule, Table, rule_of, table_of
 from nlp_parsers.errors import InputError
+from nlp_parsers.parsers.base import GrammarParser
 from nlp_parsers.parsers.lattice import UnknownWordsError
+from nlp_parsers.text.documents import Token
 
 MAX_ENTRIES = 3000
 MAX_CHART_WORDS = 40
@@ -23,7 +24,7 @@ def button(action: str, label: str, text: str) -> str:
     )
 
 
-def chart_card(parser: Any, tokens: list[Any]) -> str:
+def chart_card(parser: GrammarParser, tokens: list[Token]) -> str:
     try:
         if len(tokens) > MAX_CHART_WORDS:
             raise InputError(f"the sentence has over {MAX_CHART_WORDS} words")
@@ -96,7 +97,7 @@ def _columns(table: Table) -> str:
     )
 
 
-def _grammar(grammar: Any, table: Table) -> tuple[str, dict[Rule, int]]:
+def _grammar(grammar: CFG, table: Table) -> tuple[str, dict[Rule, int]]:
     """The list of rules, and the number by which the entries name each."""
     rules = [(rule_of(rule.lhs(), rule.rhs()), rule) for rule in grammar.productions()]
     if len(rules) > MAX_RULES:
@@ -106,7 +107,7 @@ def _grammar(grammar: Any, table: Table) -> tuple[str, dict[Rule, int]]:
     items = []
     for key, rule in rules:
         right = " ".join(markup(each) if is_nonterminal(each) else f"‘{markup(each)}’" for each in rule.rhs())
-        weight = f" <small>{rule.prob():.3g}</small>" if hasattr(rule, "prob") else ""
+        weight = f" <small>{rule.prob():.3g}</small>" if isinstance(rule, ProbabilisticProduction) else ""
         number = numbers.setdefault(key, len(numbers))
         items.append(f'<li data-rule="{number}">{markup(rule.lhs())} → {right or "ε"}{weight}</li>')
     return f'<ul class="rules" tabindex="0" aria-label="The grammar">{"".join(items)}</ul>', numbers

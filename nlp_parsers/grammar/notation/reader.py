@@ -167,7 +167,7 @@ def _check_weights(group: list[Rule], name: str | None) -> None:
         total += rule.weight or 0.0
     if not 1 - PCFG.EPSILON < total < 1 + PCFG.EPSILON:
         _refuse_missing_weight(group, name)
-        advice = "correct them, or have them scaled (--normalize, or normalize=True in Python)"
+        advice = "correct them, or have them scaled (--scale-weights, or normalize=True in Python)"
         cause = f"the weights of {group[0].lhs} sum to {total:g}, not 1; {advice}"
         raise GrammarError(cause, name, group[0].line, group[0].column)
 

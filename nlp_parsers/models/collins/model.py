@@ -9,7 +9,7 @@ from nlp_parsers.errors import LimitError
 from nlp_parsers.models.collins.distributions import Counts, Distributions
 from nlp_parsers.models.collins.events import KINDS, LEFT, OPEN, Event, Inventory
 from nlp_parsers.models.collins.kernels import SYMBOL, fill, weigh_events, workspace
-from nlp_parsers.models.pcfg.base import Sentence
+from nlp_parsers.models.pcfg.base import LookedUp
 from nlp_parsers.models.pcfg.derivations import Derivations, symbol_table
 from nlp_parsers.models.pcfg.examples import Example, Node
 from nlp_parsers.models.pcfg.lexicon import Lexicon
@@ -57,7 +57,7 @@ class Model:
         return roles, np.ones(len(roles))
 
     def derivations(
-        self, sentence: Sentence, roles: np.ndarray, posteriors: np.ndarray, beam: float
+        self, sentence: LookedUp, roles: np.ndarray, posteriors: np.ndarray, beam: float
     ) -> Derivations | None:
         """Each derivation's tree has one more node over it, whose probability is that of the whole."""
         inventory = self.inventory
@@ -83,7 +83,7 @@ class Model:
         chart = items[:item_count], scores, edges[:edge_count], weights
         return Derivations(self._symbols, sentence.words, item_count - 1, *chart)
 
-    def scored(self, nodes: Example, sentence: Sentence) -> ProbabilisticTree:
+    def scored(self, nodes: Example, sentence: LookedUp) -> ProbabilisticTree:
         """The tree of these nodes. A subtree's probability is that given its category and head tag."""
         inventory = self.inventory
         events = np.array(inventory.events(nodes, sentence.terminals), np.int32)

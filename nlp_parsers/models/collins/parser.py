@@ -19,13 +19,14 @@ from nlp_parsers.models.collins.distributions import BACK_OFF, Counts
 from nlp_parsers.models.collins.events import Inventory
 from nlp_parsers.models.collins.model import Model
 from nlp_parsers.models.pcfg.arrays import restore, store
-from nlp_parsers.models.pcfg.base import Sentence, TreebankParser, look_up, mark_repeats
+from nlp_parsers.models.pcfg.base import LookedUp, TreebankParser, look_up, mark_repeats
 from nlp_parsers.models.pcfg.derivations import Derivations
 from nlp_parsers.models.pcfg.examples import ExampleReader, read_examples
 from nlp_parsers.models.pcfg.grammar import estimate
 from nlp_parsers.models.pcfg.parser import MARKOV, restore_search, search_contents
 from nlp_parsers.models.pcfg.search import Search
 from nlp_parsers.models.pcfg.splits import SPLITS
+from nlp_parsers.route.base import is_fragmented
 from nlp_parsers.storage.modelfile import Contents
 from nlp_parsers.treebank.heads import HeadRules, lexicalize
 from nlp_parsers.treebank.nodes import tagged_words
@@ -86,7 +87,7 @@ class CollinsParser(TreebankParser):
         except KeyError:  # a label that training never saw
             return -math.inf
 
-    def _scored(self, tree: Tree, sentence: Sentence) -> ProbabilisticTree:
+    def _scored(self, tree: Tree, sentence: LookedUp) -> ProbabilisticTree:
         return self._model.scored(self._reader.read(tree), sentence)
 
     def _ranked(self, tokens: list[tuple[str, str | None]]) -> Iterator[ProbabilisticTree]:
@@ -101,9 +102,9 @@ class CollinsParser(TreebankParser):
         if derivations:
             return self._by_own_heads(derivations, sentence)
         tree = coarse.derivations.best() if coarse else next(search.exact(sentence))
-        return iter([tree if hasattr(tree, "fragmented") else self._scored(tree, sentence)])
+        return iter([tree if is_fragmented(tree) else self._scored(tree, sentence)])
 
-    def _by_own_heads(self, derivations: Derivations, sentence: Sentence) -> Iterator[ProbabilisticTree]:
+    def _by_own_heads(self, derivations: Derivations, sentence: LookedUp) -> Iterator[ProbabilisticTree]:
         """The derivations' trees, by the probability that they have with the head table's heads.
 
         The chart tries every head and kind of phrase, so a derivation bounds those of all later trees.

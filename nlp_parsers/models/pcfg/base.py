@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _BRACKET_TAGS = {"(": "-LRB-", ")": "-RRB-"}
 
 
-class Sentence(NamedTuple):
+class LookedUp(NamedTuple):
     """The user's words, their terminals, and P(terminal | tag) by split tag and by the treebank's own."""
 
     words: list[str]
@@ -36,7 +36,7 @@ def joined(fragments: Iterable[ProbabilisticTree]) -> ProbabilisticTree:
     return tree
 
 
-def look_up(lexicon: Lexicon, tokens: Tokens) -> Sentence:
+def look_up(lexicon: Lexicon, tokens: Tokens) -> LookedUp:
     """A sentence's entries in the lexicon. A word that comes with a tag may have only that one."""
     words, tags = words_and_tags(tokens)
     terminals = [lexicon.terminal(plain_word(word), not place) for place, word in enumerate(words)]
@@ -56,7 +56,7 @@ def look_up(lexicon: Lexicon, tokens: Tokens) -> Sentence:
     for place, number in given.items():
         by_split[place] *= lexicon.tag_of == number
         by_tag[place] *= np.arange(len(lexicon.tags)) == number
-    return Sentence(words, terminals, by_split, by_tag)
+    return LookedUp(words, terminals, by_split, by_tag)
 
 
 class TreebankParser(TrainedParser):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from nltk.tree import ProbabilisticTree
 
-from nlp_parsers.models.pcfg.base import Sentence, joined
+from nlp_parsers.models.pcfg.base import LookedUp, joined
 from nlp_parsers.models.pcfg.coarse.grammar import CoarseGrammar
 from nlp_parsers.models.pcfg.derivations import Derivations, symbol_table
 from nlp_parsers.models.pcfg.grammar import Grammar
@@ -44,7 +44,7 @@ class Search:
             raise ValueError("the grammar, the coarse grammar and the lexicon do not match")
         self._symbols = symbol_table(grammar.node_labels, len(grammar.names))
 
-    def pruned(self, sentence: Sentence) -> Pruned | None:
+    def pruned(self, sentence: LookedUp) -> Pruned | None:
         """The derivations that coarse-to-fine pruning leaves, if there are any."""
         scales = 1 / self.lexicon.frequencies[sentence.terminals]
         root = int(self.grammar.label_of[self.grammar.root])
@@ -57,7 +57,7 @@ class Search:
         return None
 
     def _fill(
-        self, sentence: Sentence, scales: np.ndarray, posteriors: np.ndarray, threshold: float, beam: float
+        self, sentence: LookedUp, scales: np.ndarray, posteriors: np.ndarray, threshold: float, beam: float
     ) -> Pruned | None:
         grammar, length = self.grammar, len(sentence.words)
         symbols = grammar.class_of, grammar.priors, grammar.levels, grammar.categories
@@ -117,7 +117,7 @@ class Search:
         likely = totals >= least
         return np.stack(np.unravel_index(keys[likely], shape), axis=1), totals[likely]
 
-    def exact(self, sentence: Sentence) -> Iterator[ProbabilisticTree]:
+    def exact(self, sentence: LookedUp) -> Iterator[ProbabilisticTree]:
         """Every derivation's tree, best first, or else the joined fragments."""
         with np.errstate(divide="ignore"):
             scores = np.log2(sentence.by_split)

@@ -15,17 +15,8 @@ from nlp_parsers.errors import InputError
 from nlp_parsers.models.span.inputs import fenceposts, span_index
 from nlp_parsers.models.span.joint import REQUIRED
 from nlp_parsers.models.span.vocabulary import Vocabulary
+from nlp_parsers.text.documents import Kept
 from nlp_parsers.treebank.nodes import category
-
-
-class Kept(NamedTuple):
-    """The words from `start` up to `end`, which no phrase may cross. If `required`, they are a phrase."""
-
-    start: int
-    end: int
-    label: str | None = None
-    required: bool = True
-
 
 Keep: TypeAlias = Iterable[tuple[int, int] | tuple[int, int, str | None] | Kept]
 

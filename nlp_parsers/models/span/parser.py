@@ -44,7 +44,6 @@ class SpanParser(TrainedParser):
     KIND = "span"
     FORMAT_VERSION = 3
     ALGORITHMS = DECODERS
-    OFFERS = frozenset(["spans"])
 
     # Pickles of the first release lack these.
     _functions: Runtime | None = None
@@ -117,6 +116,10 @@ class SpanParser(TrainedParser):
 
     def _labels(self) -> tuple[list[str], list[str]]:
         return self._vocabulary.tags, self._vocabulary.labels
+
+    @property
+    def has_function_tags(self) -> bool:
+        return self._functions is not None
 
     def use(self, algorithm: str) -> None:
         self.decoder = algorithm

@@ -14,7 +14,7 @@ from nltk.parse.chart import EdgeI, LeafEdge, TreeEdge
 
 from nlp_parsers import hooks
 from nlp_parsers.grammar.symbols import splice_helpers
-from nlp_parsers.parsers.rule_index import Sentence
+from nlp_parsers.parsers.rule_index import WordReadings
 
 Link: TypeAlias = tuple[EdgeI | None, tuple[EdgeI, ...]]
 
@@ -22,7 +22,7 @@ Link: TypeAlias = tuple[EdgeI | None, tuple[EdgeI, ...]]
 class Chart(nltk_chart.Chart):
     """The edges found over a sentence, in the order in which they entered."""
 
-    def __init__(self, sentence: Sentence) -> None:
+    def __init__(self, sentence: WordReadings) -> None:
         self.sentence = sentence
         super().__init__(sentence.terminals)
 
@@ -43,7 +43,7 @@ class Chart(nltk_chart.Chart):
         return f"<Chart of {self.num_edges()} edges over {self.num_leaves()} tokens>"
 
     def _repr_html_(self) -> str:
-        return hooks.call("chart_to_html", self)
+        return hooks.picture(self)
 
     def num_edges(self) -> int:
         return len(self._edges)

@@ -20,8 +20,6 @@ class EarleyParser(GrammarParser):
     True
     """
 
-    OFFERS = GrammarParser.OFFERS | {"next_words", "surprisal"}
-
     def prefix(self, tokens: Iterable[Hashable] = ()) -> Prefix:
         """Start a sentence, to be fed one word at a time."""
         prefix = Prefix(self._compiled, self._memory_limit)

@@ -55,7 +55,6 @@ class FeatureChartParser(StepwiseParser):
     The parser remembers the unifications that it has made, so it gets faster. Threads can share it.
     """
 
-    OFFERS = StepwiseParser.OFFERS - {"repair", "alternatives"}
     _engine: type = nltk_chart.ChartParser
 
     def __init__(

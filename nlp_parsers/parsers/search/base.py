@@ -12,7 +12,7 @@ from nlp_parsers.errors import InputError, LimitError
 from nlp_parsers.forest import Constituent
 from nlp_parsers.grammar.analysis import Rule
 from nlp_parsers.grammar.derivations import build_tree
-from nlp_parsers.parsers.rule_index import Sentence
+from nlp_parsers.parsers.rule_index import WordReadings
 from nlp_parsers.parsers.stepwise import Deadline, StepwiseParser
 
 MAX_STEPS = 1_000_000
@@ -44,7 +44,7 @@ class Step:
 class Space:
     """The states of one sentence's search."""
 
-    def __init__(self, sentence: Sentence) -> None:
+    def __init__(self, sentence: WordReadings) -> None:
         self.sentence = sentence
 
     def start(self) -> Step:
@@ -141,7 +141,6 @@ class Search(Iterator[Step]):
 
 
 class SearchParser(StepwiseParser):
-    OFFERS = StepwiseParser.OFFERS | {"search"}
     _advice = ""
 
     def __init__(
@@ -188,7 +187,7 @@ class SearchParser(StepwiseParser):
                 self._say(line)
             yield step
 
-    def _space(self, sentence: Sentence) -> Space:
+    def _space(self, sentence: WordReadings) -> Space:
         raise NotImplementedError
 
     def _trace_lines(self, space: Space, step: Step) -> Iterator[str]:

@@ -14,7 +14,7 @@ from nlp_parsers.errors import InputError
 from nlp_parsers.forest import Constituent
 from nlp_parsers.parsers.agenda.chart import Chart
 from nlp_parsers.parsers.memory import MEMORY_LIMIT
-from nlp_parsers.parsers.rule_index import Sentence
+from nlp_parsers.parsers.rule_index import WordReadings
 from nlp_parsers.parsers.search.base import MAX_STEPS, SearchParser, Space, Step, spell, unlink
 
 _NOTHING: frozenset[Hashable] = frozenset()
@@ -34,7 +34,7 @@ class _Frame(NamedTuple):
 class _TopDown(Space):
     """A state is the innermost open constituent, the words read, and the derivation so far."""
 
-    def __init__(self, sentence: Sentence) -> None:
+    def __init__(self, sentence: WordReadings) -> None:
         super().__init__(sentence)
         self._rules = sentence.rules
         self._words = sentence.terminals
@@ -118,7 +118,7 @@ class _Memoized(Space):
     A state is a dotted rule. The table is a chart, so the cost is cubic, and the trees are read at the end.
     """
 
-    def __init__(self, sentence: Sentence) -> None:
+    def __init__(self, sentence: WordReadings) -> None:
         super().__init__(sentence)
         self._chart = Chart(sentence)
         self._callers: dict[tuple[Hashable, int], list[EdgeI]] = {}
@@ -203,7 +203,7 @@ class RecursiveDescentParser(SearchParser):
         self._memoize = memoize
         self._advice = "" if memoize else "turn on memoize, "
 
-    def _space(self, sentence: Sentence) -> Space:
+    def _space(self, sentence: WordReadings) -> Space:
         return (_Memoized if self._memoize else _TopDown)(sentence)
 
     def _trace_lines(self, space: Space, step: Step) -> Iterator[str]:

@@ -12,7 +12,7 @@ from nltk import CFG, Nonterminal, Production, Tree
 from nlp_parsers.forest import Constituent
 from nlp_parsers.grammar.analysis import Rule
 from nlp_parsers.parsers.memory import MEMORY_LIMIT
-from nlp_parsers.parsers.rule_index import Sentence
+from nlp_parsers.parsers.rule_index import WordReadings
 from nlp_parsers.parsers.search.base import MAX_STEPS, SearchParser, Space, Step, spell, unlink
 
 
@@ -29,7 +29,7 @@ class _Item(NamedTuple):
 class _BottomUp(Space):
     """A state is the stack, as nested pairs (top, below), and the number of words read."""
 
-    def __init__(self, sentence: Sentence, greedy: bool) -> None:
+    def __init__(self, sentence: WordReadings, greedy: bool) -> None:
         super().__init__(sentence)
         self._words = sentence.terminals
         self._greedy = greedy
@@ -147,7 +147,7 @@ class ShiftReduceParser(SearchParser):
         super().__init__(grammar, trace, max_time, order, max_steps, memory_limit)
         self._greedy = greedy
 
-    def _space(self, sentence: Sentence) -> Space:
+    def _space(self, sentence: WordReadings) -> Space:
         return _BottomUp(sentence, self._greedy)
 
     def _trace_lines(self, space: Space, step: Step) -> Iterator[str]:

@@ -28,8 +28,6 @@ def _as_pcfg(grammar: Any) -> Any:
 
 
 class _ProbabilisticParser(GrammarParser):
-    OFFERS = GrammarParser.OFFERS | {"kbest"}
-
     def __init__(self, grammar: PCFG, trace: int, memory_limit: int) -> None:
         super().__init__(_as_pcfg(grammar), memory_limit=memory_limit)
         self._grammar = grammar
@@ -77,8 +75,6 @@ class ViterbiParser(_ProbabilisticParser):
     >>> round(parser.parse_one(["w"] * 25).logprob(), 3)
     -83.526
     """
-
-    OFFERS = _ProbabilisticParser.OFFERS | {"best_only"}
 
     def __init__(
         self,

@@ -20,8 +20,8 @@ def read_conll(path: str, options: Options) -> Iterator[Record]:
     if any(ROW.fullmatch(line.strip()) for line in opening):
         yield from _sentences(chain(opening, lines), source)
         return
-    for number, (tokens, _) in enumerate(hooks.call("parse_conll", chain(opening, lines), source, 0), 1):
-        yield Record.of_tokens(source, tokens, where=f"sentence {number}")
+    for number, tokens in enumerate(hooks.conll_tokens(chain(opening, lines), source), 1):
+        yield Record.of_tokens(source, list(tokens), where=f"sentence {number}")
 
 
 def read_conllu(path: str, options: Options) -> Iterator[Record]:

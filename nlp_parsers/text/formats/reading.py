@@ -2,12 +2,13 @@
 
 import logging
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from nlp_parsers import formats
 from nlp_parsers.errors import FileTypeError, InputError
 from nlp_parsers.storage.files import StrPath, expand_paths, source_name
+from nlp_parsers.storage.guard import OverwriteError
 from nlp_parsers.text.documents import Record
 from nlp_parsers.text.formats.columns import Options
 from nlp_parsers.text.formats.strangers import with_warning
@@ -20,10 +21,12 @@ def read_records(
     form: str | None = None,
     options: Options = Options(),  # noqa: B008
     default: str = "text",
+    on_failure: Callable[[str, InputError], None] | None = None,
 ) -> Iterator[Record]:
     """Stream the records of files, folders and globs. Without a `form`, each file's ending chooses one.
 
     A file of a type that is not read is an error if it was named, and is passed over aloud if it was found.
+    If one of several files cannot be read, `on_failure` is told of it, and the next is taken.
     """
     named = [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
     files = expand_paths(named)
@@ -47,9 +50,12 @@ def read_records(
                     yield replace(record, index=index)
                 if not index and chosen not in ("text", "lines"):  # `read_lines` has spoken for those
                     _log.info("%s is empty.", source_name(path))
-            except FileTypeError as error:
-                if path in named:
+            except InputError as error:
+                if isinstance(error, FileTypeError) and path not in named:
+                    _log.info("Skipped %s", error)
+                elif on_failure and len(files) > 1 and not isinstance(error, OverwriteError):
+                    on_failure(path, error)
+                else:
                     raise
-                _log.info("Skipped %s", error)
 
     return (replace(record, number=number) for number, record in enumerate(records(), 1))

@@ -169,7 +169,7 @@ class TreePattern(Portable):
 
     def __call__(self, parsed: Any) -> list[Any]:
         """The matching nodes of a parsed spaCy `Doc`, or those within a `Span`, as labelled Spans."""
-        return self.findall(parsed) if isinstance(parsed, Tree) else hooks.call("match_spans", self, parsed)
+        return self.findall(parsed) if isinstance(parsed, Tree) else hooks.match_spans(self, parsed)
 
     def __repr__(self) -> str:
         return f"TreePattern({self.pattern!r})"
