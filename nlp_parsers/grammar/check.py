@@ -83,7 +83,9 @@ def check_source(source: GrammarSource) -> list[Finding]:
     else:
         findings += checker.recursion()
     order = ["error", "warning", "note"]
-    return sorted(findings, key=lambda finding: (order.index(finding.severity), finding.line or 0))
+    # One missing or endless category makes others derive nothing, so it is listed before them.
+    consequences = checker.consequences
+    return sorted(findings, key=lambda f: (order.index(f.severity), f in consequences, f.line or 0))
 
 
 def undefined_categories(source: GrammarSource) -> list[Finding]:
@@ -116,6 +118,7 @@ class _Checker:
                 self._duplicates.append(whole)
             seen.add(key)
         self._rules = list(self._lines)
+        self.consequences: set[Finding] = set()  # findings that another finding explains
         self._hints_left = _MAX_SPELLING_HINTS
 
     def _on(self, kind: str, symbols: Sequence[Nonterminal], message: str, line: int = 0) -> Finding:
@@ -142,10 +145,17 @@ class _Checker:
         productive = analysis.shortest_lengths(self._rules)
         if_defined = analysis.shortest_lengths([*self._rules, *((symbol, ()) for symbol in undefined)])
         reached = set(analysis.reachable([start], analysis.dependencies(self._rules)))
+        barren = analysis.dependencies([rule for rule in self._rules if rule[0] not in if_defined])
+        endless = {symbol for loop in analysis.loops(barren) for symbol in loop}
         for symbol in self._groups:
             if symbol not in productive:
                 why = "needs an undefined category" if symbol in if_defined else "goes on for ever"
-                yield self._on("unproductive", [symbol], f"{symbol} derives no words: each derivation {why}")
+                finding = self._on(
+                    "unproductive", [symbol], f"{symbol} derives no words: each derivation {why}"
+                )
+                if symbol in if_defined or symbol not in endless:
+                    self.consequences.add(finding)
+                yield finding
             if symbol not in reached and start in self._groups:
                 yield self._on("unreachable", [symbol], f"{symbol} cannot be reached from {start}")
 

@@ -14,6 +14,7 @@ from nlp_parsers.grammar.analysis import Rule
 from nlp_parsers.grammar.depth_first import depth_first
 from nlp_parsers.grammar.derivations import build_tree
 from nlp_parsers.grammar.enumeration import Enumerator
+from nlp_parsers.grammar.feature_generation import plain_grammars, random_feature_trees, with_features
 from nlp_parsers.grammar.symbols import name_of
 
 MAX_LENGTH = 1000
@@ -53,6 +54,11 @@ def generate(
         listed = [(name_of(rule.lhs()), tuple(map(name_of, rule.rhs()))) for rule in grammar.productions()]
         deepest = _NLTK_DEPTH if depth is None else depth
         return itertools.islice(depth_first(name_of(start or grammar.start()), listed, deepest), n)
+    if isinstance(grammar, FeatureGrammar):
+        check_lengths(min_length, max_length)
+        return itertools.chain.from_iterable(
+            map(generate, plain_grammars(grammar, start, min_length, max_length))
+        )
     rules = _prepare(grammar, min_length, max_length, start)
     rank = word_ranks(rules)
     lengths = each_length(start or grammar.start(), rules, min_length, max_length)
@@ -61,6 +67,10 @@ def generate(
 
 def generate_trees(grammar: CFG, *, min_length: int = 0, max_length: int | None = None) -> Iterator[Tree]:
     """Each tree of the grammar once, shortest sentence first, leaving out those that go round a cycle."""
+    if isinstance(grammar, FeatureGrammar):
+        check_lengths(min_length, max_length)
+        grammars = plain_grammars(grammar, None, min_length, max_length)
+        return (with_features(tree) for plain in grammars for tree in generate_trees(plain))
     rules = _prepare(grammar, min_length, max_length)
     weights = analysis.weighted_rules(grammar.productions()) if analysis.is_weighted(grammar) else None
     lengths = each_length(grammar.start(), rules, min_length, max_length)
@@ -75,6 +85,9 @@ def random_trees(
     A PCFG's trees come with exactly their probability, given that the length is within the bounds. In a
     grammar without weights, a category's rules are equally likely.
     """
+    if isinstance(grammar, FeatureGrammar):
+        check_lengths(min_length, max_length)
+        return random_feature_trees(grammar, random.Random(seed), min_length, max_length)
     rules = _prepare(grammar, min_length, max_length)
     return _Sampler(grammar, rules, min_length, max_length, random.Random(seed)).trees()
 

@@ -3,12 +3,15 @@
 import re
 from collections.abc import Callable, Iterator
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
 from nltk import Tree
 
 from nlp_parsers.errors import TreebankError
 from nlp_parsers.languages import NEUTRAL, load_profile
+
+# A tree's child: a tree, a word (which NLTK lets be any value), or a chunk tree's (word, tag).
+Child: TypeAlias = Any
 
 TOP = "TOP"
 TRACE = "-NONE-"
@@ -20,12 +23,13 @@ PENN_TAG = re.compile(
 )
 
 _PHRASE_LABEL = re.compile(r"(?!OP)[A-Z]+P|S|SBAR|SQ|SINV", re.IGNORECASE)
-_STARRED = re.compile(r"\*[^*\s]+\*(?:-\d+)?")
-_KNOWN_TRACE = re.compile(r"\*(?:T|ICH|PRO|pro|EXP|exp|con|arb|RNR|OP|0)\*(?:-\d+)?|\*-\d+")
+_STARRED = re.compile(r"\*[^*\s]+\*(?:-[A-Z\d]+)*")
+_KNOWN_TRACE = re.compile(r"\*(?:T|ICH|PRO|pro|EXP|exp|con|arb|RNR|OP|0)\*(?:-[A-Z\d]+)*|\*-\d+")
 _LITERAL_TAG = re.compile(r"NUM.*|CD|OD|NT|NN?|SYM|PU.*|FW|LS|\W+")  # under which * and 0 are text
 _BRACKETS = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
 _BRACKET_CODE = re.compile("-[LR][RSC]B-")
-_CATEGORY = re.compile(r"-[A-Z]+-|.[^-=]*")
+# The hyphen in TüBa-D/Z's R-SIMPX, P-SIMPX and EN-ADD starts no function tag.
+_CATEGORY = re.compile(r"-[A-Z]+-|(?:[RP]-(?=SIMPX)|EN-(?=ADD))?.[^-=]*")
 _NOT_WORDS = (Tree, tuple)
 _item = list.__getitem__  # several times faster than the indexing of Tree, which also takes paths
 
@@ -100,7 +104,7 @@ def is_trace(tag: str, word: object, tree: Tree) -> bool:
     )
 
 
-def has_words(node: Any) -> bool:
+def has_words(node: Child) -> bool:
     """Whether there is anything here but traces and markup."""
     stack = [node]
     while stack:
@@ -114,7 +118,7 @@ def has_words(node: Any) -> bool:
     return False
 
 
-def as_node(child: Any) -> Any:
+def as_node(child: Child) -> Child:
     """A chunk tree's `(word, tag)` leaf as a tag over a word; anything else as it is."""
     return Tree(child[1], [child[0]]) if type(child) is tuple and len(child) == 2 else child
 
@@ -122,9 +126,9 @@ def as_node(child: Any) -> Any:
 def fold(tree: Tree, combine: Callable[[Tree, list[Any]], Any]) -> Any:
     """Compute `combine(node, its children's results)` from the leaves up. A word is its own result."""
     check_tree(tree)
-    stack: list[tuple[Tree, Iterator[Any], list[Any]]] = []
+    stack: list[tuple[Tree, Iterator[Child], list[Child]]] = []
     node, children = tree, iter(tree)
-    results: list[Any] = []
+    results: list[Child] = []
     while True:
         for child in children:
             if type(child) is tuple:
@@ -156,7 +160,7 @@ def tagged_words(tree: Tree) -> list[tuple[Any, Any]]:
     """Each word with its tag, which is None for a word that has siblings."""
     check_tree(tree)
     found = []
-    stack: list[Any] = [tree]
+    stack: list[Child] = [tree]
     while stack:
         node = as_node(stack.pop())
         if not isinstance(node, Tree):

@@ -1,7 +1,6 @@
 """Strip a treebank's tree down to what parsers learn and are scored on."""
 
 import re
-from typing import Any
 
 from nltk import Tree
 
@@ -9,6 +8,7 @@ from nlp_parsers.grammar.symbols import label_name
 from nlp_parsers.treebank.nodes import (
     TOP,
     WRAPPERS,
+    Child,
     category,
     check_tree,
     fold,
@@ -22,14 +22,17 @@ _BRACKET_TAGS = dict.fromkeys("([{", "-LRB-") | dict.fromkeys(")]}", "-RRB-")
 _WITH_LEMMA = re.compile(r"(.+-.+)-(?:.+-.+)|(.+)-.+")
 
 
-def _joins_lemmas(tree: Tree) -> bool:
-    """Whether all words are written as in IcePaHC, with their lemma after a hyphen: `fór-fara`."""
-    check_tree(tree)
-    if not (tree and isinstance(last := tree[-1], Tree) and last.label() == "ID"):
-        return False
-    tagged = [(word, tag) for word, tag in tagged_words(tree) if tag not in ("ID", "CODE")]
-    words = [word for word, tag in tagged if not is_trace(str(tag), word, tree)]
-    return len(words) > 1 and all(type(word) is str and _WITH_LEMMA.fullmatch(word) for word in words)
+def joins_lemmas(trees: list[Tree]) -> bool:
+    """Whether most words are written as in IcePaHC, with their lemma after a hyphen: `fór-fara`."""
+    words = [
+        word
+        for tree in trees
+        if tree and isinstance(last := tree[-1], Tree) and last.label() == "ID"
+        for word, tag in tagged_words(tree)
+        if tag not in ("ID", "CODE") and not is_trace(str(tag), word, tree)
+    ]
+    joined = sum(type(word) is str and bool(_WITH_LEMMA.fullmatch(word)) for word in words)
+    return joined > 1 and 4 * joined >= 3 * len(words)
 
 
 def normalize(
@@ -47,7 +50,7 @@ def normalize(
     (S (VP (VB Go) (ADVP-DIR (RB home))))
     """
 
-    def clean(node: Tree, children: list[Any]) -> Tree | None:
+    def clean(node: Tree, children: list[Child]) -> Tree | None:
         label = label_name(node.label())
         if len(children) == 1 and children[0] is not None and not isinstance(children[0], Tree):
             if label == "CODE":  # MASC gives this tag to brackets that are part of the text
@@ -69,7 +72,9 @@ def normalize(
             return Tree(category(label), children)
         return Tree(label if keep_traces else _INDICES.sub("", label), children)
 
-    lemmas = _joins_lemmas(tree)
+    check_tree(tree)
+    # A tree from a file has the verdict on that whole file.
+    lemmas = tree.lemma_joined if "lemma_joined" in vars(tree) else joins_lemmas([tree])
     cleaned = fold(tree, clean)
     top = [] if cleaned is None else [cleaned]
     while len(top) == 1 and isinstance(top[0], Tree) and top[0].label() in WRAPPERS:

@@ -8,6 +8,7 @@ from nltk.chunk import tree2conlltags
 
 from nlp_parsers.chunking import (
     SCHEMES,
+    RegexpParser,
     brackets_to_chunks,
     chunks_to_brackets,
     chunks_to_spans,
@@ -109,3 +110,8 @@ def test_deep_nesting():
     assert chunks_to_tags(tree) == ["B-NP"]
     with pytest.raises(LimitError, match="nested"):
         brackets_to_chunks(chunks_to_brackets(tree))
+
+
+def test_an_escaped_colon_is_a_tag():
+    chunker = RegexpParser("X: {<.*>+}\n<NN>}{<\\:>")
+    assert [len(chunk) for chunk in chunker.parse([("Aim", "NN"), (":", ":"), ("win", "VB")])] == [1, 2]

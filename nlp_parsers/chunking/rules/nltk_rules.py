@@ -63,8 +63,9 @@ class NLTKRules:
         label = ""
         for number, line in lines:
             # NLTK does not say where a rule is wrong, so each line is tried alone, under its stage's label.
-            name, colon, rule = line.partition(":")
-            label, rule = (name.strip(), rule) if colon else (label, line)
+            colon = re.search(r"(?<!\\):", line)  # one after a backslash is a tag
+            label = line[: colon.start()].strip() if colon else label
+            rule = line[colon.end() :] if colon else line
             if rule.strip() and not rule.lstrip().startswith("#"):
                 hint = (
                     " (NLTK reads a colon as the start of a stage, even in a comment)" if "#" in label else ""

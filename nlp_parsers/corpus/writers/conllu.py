@@ -42,13 +42,11 @@ def _written(sentence: Sentence) -> Iterator[Written]:
     if not sentence.prose:
         yield from (Written(word_of(token), [word_of(token)]) for token in sentence.tokens)
         return
-    text, shift = sentence.record.text, sentence.record.start
 
     def piece(start: int, end: int, words: list[str]) -> Written:
-        following = text[end - shift : end - shift + 1]
-        return Written(
-            word_at(text, start - shift, end - shift), words, not following.strip("\u200b\ufeff").strip()
-        )
+        written = sentence.between(start, end)
+        following = sentence.between(end, end + 500)[:1]  # in a cell with HTML, tags may come first
+        return Written(word_at(written, 0, len(written)), words, not following.strip("\u200b\ufeff").strip())
 
     def dropped(start: int, end: int) -> Iterator[Written]:
         """What lies between tokens, such as a final stop that a grammar lacks."""

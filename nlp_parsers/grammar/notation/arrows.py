@@ -10,7 +10,7 @@ from collections.abc import Hashable, Iterable
 from nltk.grammar import Nonterminal
 
 from nlp_parsers.errors import GrammarError
-from nlp_parsers.grammar.notation import formal, numbers, operators
+from nlp_parsers.grammar.notation import formal, numbers, operators, slips
 from nlp_parsers.grammar.notation.source import GrammarSource, Line, Rule, Token, Written, logical_lines, some
 from nlp_parsers.grammar.notation.tokens import ARROW, EMPTY_MARKS, NLTK_NAME, read_name, tokenize
 from nlp_parsers.grammar.symbols import BareWord, Helper
@@ -102,6 +102,9 @@ class _Reader:
             undefined = self._undefined()
         if self._notation is None:
             self._notation = "unquoted" if not tags and self._are_words(undefined) else "nltk"
+            if self._notation == "unquoted":
+                categories = slips.likely_categories(self._written, self._defined, undefined)
+                undefined = [name for name in undefined if name not in categories]
         if self._notation == "unquoted":
             words = [name for name in undefined if not re.fullmatch(r"<\w.*>", name) or name in EMPTY_NAMES]
             self._symbols.update((name, BareWord(read_name(name))) for name in words)

@@ -18,6 +18,7 @@ from nlp_parsers.grammar.symbols import Helper
 
 MAX_STATES = 2_000
 MAX_NESTING = 50
+MAX_OPTIONAL = 100  # parts of one rule; n of them make n² rules, in time n³
 _MAX_PATHS = 32  # past this, a state becomes a helper although it is on no loop
 
 _OPENING, _CLOSING = "({", ")}*+?,"
@@ -42,7 +43,7 @@ def _parts(line: str, token: Token, defined: Collection[str] = ()) -> tuple[str,
     whole = core
     while core and core[-1] in _CLOSING and core not in defined:
         core = core[:-1]
-    after_word = offset > 0 and line[offset - 1] in _QUOTES
+    after_word = offset > 0 and line.startswith(tuple(_QUOTES), offset - 1)
     before_word = line.startswith(tuple(_QUOTES), offset + len(text))
     touches = re.search(r"\w", core) or (not core and (after_word if whole else before_word))
     has_own_brackets = ("(" in core and whole.endswith(")")) or (")" in core and opening)  # as in NP(x)
@@ -167,18 +168,21 @@ def _check_brackets(one: Written, defined: Collection[str], assumed: list[str]) 
         )
 
 
+_Expression = tuple[Hashable, ...]  # symbols, choices and loops, one after another
+
+
 class _Choice(NamedTuple):
-    options: tuple[tuple[Any, ...], ...]
+    options: tuple[_Expression, ...]
 
 
 class _Loop(NamedTuple):
-    body: tuple[Any, ...]
+    body: _Expression
     tag: str = "*"  # or it would equal a choice
 
 
-def _expression(symbols: Sequence[Hashable]) -> tuple[Any, ...]:
+def _expression(symbols: Sequence[Hashable]) -> _Expression:
     """A right side as a sequence of symbols, choices and loops. Its brackets have been checked."""
-    stack: list[list[list[Any]]] = [[[]]]
+    stack: list[list[list[Hashable]]] = [[[]]]
     for index, symbol in enumerate(symbols):
         mark, sequence = symbol.text if isinstance(symbol, Mark) else None, stack[-1][-1]
         if mark is None:
@@ -197,10 +201,10 @@ def _expression(symbols: Sequence[Hashable]) -> tuple[Any, ...]:
     return tuple(stack[0][0])
 
 
-def _moves(state: Sequence[tuple[Any, ...]]) -> tuple[bool, dict[Hashable, dict[tuple[Any, ...], None]]]:
+def _moves(state: Sequence[_Expression]) -> tuple[bool, dict[Hashable, dict[_Expression, None]]]:
     """Whether one of some expressions can be empty, and what is left of them after each first symbol."""
     final, seen = False, set()
-    moves: dict[Hashable, dict[tuple[Any, ...], None]] = {}
+    moves: dict[Hashable, dict[_Expression, None]] = {}
     pending = list(reversed(state))
     while pending:
         if (rest := pending.pop()) in seen:
@@ -237,6 +241,10 @@ def _expand(group: list[Rule], taken: Collection[str]) -> Iterator[Rule]:
     if any(rule.weight is not None for rule in group):
         cause = "it is unclear how optional or repeated parts share a weight; write each alternative out"
         raise GrammarError(cause, None, first.line, first.column)
+    for rule in group:
+        if sum(map(rule.rhs.count, map(Mark, "?*)"))) > MAX_OPTIONAL:
+            cause = f"a rule has at most {MAX_OPTIONAL} optional or repeated parts; give some a category"
+            raise GrammarError(cause, None, rule.line, rule.column)
     states = [tuple(_expression(rule.rhs) for rule in group)]
     numbers: dict[Hashable, int] = {}
     finals: list[bool] = []

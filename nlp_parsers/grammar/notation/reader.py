@@ -11,7 +11,7 @@ from nltk.grammar import CFG, PCFG, Nonterminal, ProbabilisticProduction, Produc
 from nlp_parsers.collector import collector_paused
 from nlp_parsers.errors import GrammarError, InputError, LimitError, NLPParsersWarning
 from nlp_parsers.grammar.build import build_grammar
-from nlp_parsers.grammar.notation import arrows, columns, dcg, features
+from nlp_parsers.grammar.notation import arrows, columns, dcg, features, pasted
 from nlp_parsers.grammar.notation.source import GrammarSource, Rule
 from nlp_parsers.grammar.notation.tokens import ARROW
 from nlp_parsers.storage.files import StrPath, bundled_grammars, read_lines, source_name
@@ -122,9 +122,13 @@ def _read_as(lines: list[str], suffix: str, notation: str | None, tags: bool) ->
         return dcg.read_dcg(lines)
     if notation == "gr" or (notation is None and columns.has_columns(lines)):
         return columns.read_columns(lines)
+    lines, assumed = (lines, []) if notation == "nltk" else pasted.mend(lines)
     if notation == "features" or (notation is None and (suffix == ".fcfg" or features.has_features(lines))):
-        return features.read_features(lines)
-    return arrows.read_arrows(lines, notation, tags)
+        source = features.read_features(lines)
+    else:
+        source = arrows.read_arrows(lines, notation, tags)
+    source.assumed[:0] = assumed
+    return source
 
 
 def _check_size(lines: list[str], name: str) -> None:

@@ -28,7 +28,7 @@ class Line:
         self._offsets = list(accumulate((len(text) + 1 for text, _, _ in parts), initial=0))
 
     def place(self, offset: int) -> tuple[int, int]:
-        index = bisect_right(self._offsets, offset) - 1
+        index = min(bisect_right(self._offsets, offset), len(self._parts)) - 1
         _, number, indent = self._parts[index]
         return number, indent + offset - self._offsets[index] + 1
 

@@ -152,7 +152,10 @@ class Steps:
     def _names(self, state: State, found: Category) -> dict[Var, Var]:
         if state.dot or not self._left_corner or state.rule is self.rules.goal:
             names = self._vocabulary.fresh_names(found.variables, state.taken)
-            return dict(zip(found.variables, names, strict=True))
+            apart = dict(zip(found.variables, names, strict=True))
+            if state.rule is self.rules.goal:  # the x of a formula is the same x in the start symbol
+                apart |= {var: var for var in found.variables if var.stem[0] != "?"}
+            return apart
         # Names with different stems never get in each other's way, so each stem has a series of its own.
         stems: dict[str, tuple[Var, ...]] = {}
         for var in found.variables:
@@ -170,7 +173,7 @@ class Steps:
         return self._renamings.setdefault((name, group), series)
 
     def _category(self, structure: Structure, faults: int) -> Any:
-        key = faults, structure.key()
+        key = faults, self._vocabulary.identity(structure)
         if (category := self._known.get(key)) is None:
             fits = self.rules.fits(structure, self.tolerance - faults)
             category = Category(structure, self.rules.name_of(structure), fits, faults)
@@ -179,7 +182,7 @@ class Steps:
         return category
 
     def _state(self, before: State, bindings: Structure, faults: int) -> Any:
-        key = before.slot, faults, bindings.key()
+        key = before.slot, faults, self._vocabulary.identity(bindings)
         if (state := self._known.get(key)) is None:
             state = self._known.setdefault(key, State(before.rule, before.dot + 1, bindings, faults))
             self.work += 1 + state.size // 16

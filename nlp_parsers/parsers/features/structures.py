@@ -101,6 +101,7 @@ class Vocabulary:
         self.features: dict[str, Feature] = {}
         self.defaults: dict[str, Any] = {}
         self.custom: set[str] = set()
+        self._has_numbers = False
         self._keys: dict[Feature, str] = {}
         self._vars: dict[str, Var] = {}
         self._atoms: dict[tuple[type, Any], Any] = {}
@@ -117,6 +118,12 @@ class Vocabulary:
                 self.custom.add(key)
             self._keys[feature] = key
         return self._keys[feature]
+
+    def identity(self, structure: Structure) -> Hashable:
+        """A key that tells the structure from all others. Python's equality alone takes 1 for True."""
+        values = (value for node in structure.nodes for value in node.values()) if self._has_numbers else ()
+        numbers = tuple(at for at, value in enumerate(values) if type(value) is int)
+        return (structure.key(), numbers) if numbers else structure.key()
 
     def is_plain(self, key: str, value: Any) -> bool:
         """Whether this is an atom that unifies with an equal atom and with no other."""
@@ -147,6 +154,8 @@ class Vocabulary:
         kind = type(value)
         if kind is str or kind is bool:
             return self._atoms.setdefault((kind, value), value)
+        if kind is int:
+            self._has_numbers = True
         if isinstance(value, Variable):
             return self.var(value.name)
         if isinstance(value, FeatStruct):
@@ -154,6 +163,7 @@ class Vocabulary:
                 node = seen[id(value)] = {} if kind is FeatStructNonterminal else {CLASS: kind}
                 if isinstance(value, list):
                     node[LENGTH] = len(value)
+                    self._has_numbers = True
                     node.update((f"{n:06}", self._value(item, seen)) for n, item in enumerate(value))
                 else:
                     for feature, item in value.items():
@@ -197,7 +207,9 @@ class Vocabulary:
             if type(value) is Var:
                 nodes[parent][feature] = names[value]
             elif value.variables or not value.reduced:
-                changes = {var.variable: names[var].variable for var in value.variables}
+                changes = {
+                    var.variable: names[var].variable for var in value.variables if names[var] is not var
+                }
                 nodes[parent][feature] = self._value(value.value.substitute_bindings(changes), {}, True)
         return nodes[0]
 

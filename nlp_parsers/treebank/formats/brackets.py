@@ -8,7 +8,6 @@ import re
 import sys
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any
 
 from nltk import FeatStruct, Tree
 
@@ -27,7 +26,7 @@ from nlp_parsers.treebank.nodes import (
 MAX_DEPTH = 10_000
 FAILED = "(())"
 
-_NO_LEMMA = "-U+2060-"  # a word joiner, which says that no word of this tree is another's lemma
+NO_LEMMA = "-U+2060-"  # a word joiner, which says that no word of this tree is another's lemma
 _EAGLES_TAG = re.compile(r"[a-z][a-z\d]{2,}0[a-z\d]*")
 _BARE_MARK = re.compile(r"[^\w\s]+|-[LR][RSC]B-")
 _SLASHED = re.compile(r"(.+)/([A-Z][A-Za-z0-9$|+*-]*|-[A-Z]+-|[#$,.:]|``|'')")
@@ -47,7 +46,7 @@ def _code_point(match: re.Match[str]) -> str:
 def _decode(code: re.Match[str]) -> str:
     if code[1] is None:
         return "(" if code[0] == "-LRB-" else ")"
-    if code[0] == _NO_LEMMA:
+    if code[0] == NO_LEMMA:
         return ""
     character = chr(int(code[1], 16))
     return character if character == "/" or _NEEDS_CODE.match(character) else code[0]
@@ -84,7 +83,7 @@ def format_tree(tree: Tree | None, *, indent: bool = False) -> str:
         return FAILED
     parts: list[str] = []
     words: list[int] = []
-    stack: list[tuple[Any, str, int]] = [(tree, "", 0)]
+    stack: list[tuple[object, str, int]] = [(tree, "", 0)]
     while stack:
         node, gap, depth = stack.pop()
         if depth < 0:
@@ -101,15 +100,18 @@ def format_tree(tree: Tree | None, *, indent: bool = False) -> str:
     if any("/" in parts[position] for position in words) and _has_slashed_tags(tree):
         for position in words:
             parts[position] = parts[position].replace("/", "-U+002F-")
-    if any(right - left == 1 for left, right in pairwise(words)) and _with_lemmas(tree):
-        parts[words[0]] += _NO_LEMMA
+    if any(right - left == 1 for left, right in pairwise(words)) and with_lemmas(tree):
+        parts[words[0]] += NO_LEMMA
     return "".join(parts)
 
 
 def parse_brackets(
-    text: str, source: str | None = None, line: int = 1, *, square: bool = False
+    text: str, source: str | None = None, line: int = 1, *, square: bool = False, lemmas: bool | None = None
 ) -> list[Tree]:
-    """The trees in some text that starts with a bracket on the given line of `source`."""
+    """The trees in some text that starts with a bracket on the given line of `source`.
+
+    `lemmas` says whether a lemma follows each word. With None, each tree is judged by itself.
+    """
     if "p=" in text:
         text = _NLTK_PROBABILITY.sub("", text)
     if square:
@@ -117,8 +119,8 @@ def parse_brackets(
     # Cutting at each opening bracket leaves pieces such as "NP " and "NN dog)) ": one step a node.
     pieces = text.split("(")
     coded = "RB-" in text or "-U+" in text
-    trees: list[Any] = []
-    stack = [trees]
+    trees: list[Tree] = []
+    stack: list[Tree] = [trees]
     paired = False
 
     def error(cause: str, number: int) -> TreebankError:
@@ -140,7 +142,7 @@ def parse_brackets(
                     raise error(f"the tag {TRACE} and its word have no brackets of their own", number)
             elif not items and closed and len(stack) > 1 and _BARE_MARK.fullmatch(label):
                 items = [label]
-        elif len(stack) == 1 or closed or (len(stack) == 2 and stack[1].label() == "" and not stack[1]):  # type: ignore[attr-defined]
+        elif len(stack) == 1 or closed or (len(stack) == 2 and stack[1].label() == "" and not stack[1]):
             label = ""
         else:
             raise error("a bracket inside a tree has no label", number)
@@ -171,8 +173,8 @@ def parse_brackets(
             tree.clear()
         if "/" in text and _has_slashed_tags(tree):
             _split_slashed_tags(tree)
-        if paired and _NO_LEMMA not in text:
-            for node in _with_lemmas(tree):
+        if paired and lemmas is not False and NO_LEMMA not in text:
+            for node in filter(_has_two_words, list(subtrees(tree))) if lemmas else with_lemmas(tree):
                 node.pop()
         if coded:
             _decode_tree(tree)
@@ -196,12 +198,19 @@ def _has_slashed_tags(tree: Tree) -> bool:
     return evidence
 
 
-def _with_lemmas(tree: Tree) -> list[Tree]:
+def _has_two_words(node: Tree) -> bool:
+    return len(node) == 2 and not any(isinstance(child, Tree) for child in node)
+
+
+def with_lemmas(tree: Tree) -> list[Tree]:
     """The tags whose word is followed by its lemma; none if they are rather phrases of two words."""
-    pairs, others = [], 0
+    pairs = []
+    others = 0
     for node in subtrees(tree):
         words = [str(word) for word in node if not isinstance(word, Tree)]
-        if len(words) == len(node) == 2 and not is_phrase_label(str(node.label())):
+        label = str(node.label())
+        # "Fp" is a tag for punctuation, though "FP" and "fp" would be phrases.
+        if _has_two_words(node) and (label.istitle() or not is_phrase_label(label)) and label != "S":
             pairs.append((node, words[0].casefold(), words[1].casefold()))
         else:
             others += sum(not word.startswith("*") for word in words)

@@ -1,15 +1,15 @@
 """The trees of any NLTK corpus reader that has `parsed_sents`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from typing import Any
 
-from nltk import Tree
+from nltk import DependencyGraph, Tree
 from nltk.collections import LazyMap
 from nltk.corpus.reader import AlpinoCorpusReader, SinicaTreebankCorpusReader
 
 from nlp_parsers.treebank.formats.conllu import tree_of_dependencies
 from nlp_parsers.treebank.formats.reading import TreeReader
-from nlp_parsers.treebank.nodes import fold, is_preterminal, subtrees
+from nlp_parsers.treebank.nodes import Child, fold, is_preterminal, subtrees
 
 _NO_TAG = "XX"
 
@@ -20,14 +20,14 @@ def corpus_trees(reader: Any) -> Iterable[Tree]:
         # NLTK's Alpino trees have their words out of order, and its Sinica reader fails on a blank line.
         return TreeReader(reader.fileids(), lambda name: iter(reader.raw(name).splitlines()))
     found = sentences()
-    return LazyMap(_as_tree, found) if hasattr(found, "__len__") else map(_as_tree, found)
+    return LazyMap(_as_tree, found) if isinstance(found, Sized) else map(_as_tree, found)
 
 
 def _as_tree(parsed: Any) -> Any:
     if isinstance(parsed, Tree):
         bare = (node for node in subtrees(parsed) if not is_preterminal(node))
         return fold(parsed, _tagged) if any(type(child) is str for node in bare for child in node) else parsed
-    if not hasattr(parsed, "nodes"):
+    if not isinstance(parsed, DependencyGraph):
         return parsed
     nodes = [node for _, node in sorted(parsed.nodes.items()) if node.get("word") is not None]
     numbers = {node["address"]: number for number, node in enumerate(nodes, 1)}
@@ -46,7 +46,7 @@ def _as_tree(parsed: Any) -> Any:
     return tree_of_dependencies(words, [0, *(numbers.get(heads[node["address"]], 0) for node in nodes)])
 
 
-def _tagged(node: Tree, children: list[Any]) -> Tree:
+def _tagged(node: Tree, children: list[Child]) -> Tree:
     if len(children) > 1:
         children = [child if isinstance(child, Tree) else Tree(_NO_TAG, [child]) for child in children]
     return Tree(node.label(), children)

@@ -9,7 +9,7 @@ LINES_TO_DETECT = 1_000
 _SIGNS = {
     "jsonl": re.compile(r'\s*\{\s*("|$)'),
     "conllu": re.compile(r"#\s*constituency\s*=|\s*\d[-.\d]*\t[^\t]*\t[^\t]*\t"),
-    "export": re.compile(r"\s*#(BOS\s+\d|FORMAT\s+\d|BOT\s+[A-Z])"),
+    "export": re.compile(r"\s*#(BOS\s+(\d|\S+(\s+\d+)*\s*(%%|$))|FORMAT\s+\d|BOT\s+[A-Z])"),
     "xml": re.compile(r"\s*<(?:.*?<)??(graph\s+root|terminals|alpino_ds|edgelabel|feature\s+name)\b"),
     "sinica": re.compile(r"\s*(#\S*\s+)?[^\s()#]+\((?:[^\s():|]+:[^\s():|]+\()*+[^\s():|]+:[A-Z][^\s():|]*:"),
     "array": re.compile(r'\s*\[\s*\{\s*("|$)'),
@@ -17,9 +17,10 @@ _SIGNS = {
 # A label and then another bracket, as no prose has it; or a word with its tag.
 _NESTED = re.compile(
     r"\s*(?:[^\s(]+\s+)?\(\s*(?:\(\s*)?[^\s()]*\s*\(\s*[^\s()]+(?:\s*\(|\s+[^\s()]+(?:\s[^\s()]+)?\s*\)\s*(?:[()]|$))"
-    r"|\s*\[\s*(?:\[\s*)?[A-Z][^\s\[\]]*\s*\[\w"
+    r"|\s*\[\s*(?:\[\s*)?[A-Z][^\s\[\]]*\s*\[\w|\s*(?:\\Tree\s*)?\[\.[^\s.]\S*\s.*\[\.\S"
     r"|\s*[(\[][\s(]*[A-Z][^\s()]*\s+(?:\([A-Z]\S*\s+)*\S+/[A-Z]+\$?[\s)\]]"
 )
+_TIGER_HEAD = re.compile(r"<corpus\b[^<>]*>\s*(?:<!--[^<>]*-->\s*)*<head\b")
 _COMMENT = re.compile(r"\s*(?:$|[#;%*]|//|/\*)")
 _MARKUP = re.compile(r"\s*<.*>\s*$")
 _FLAT = re.compile(r"\s*[(\[]\s*(?:[A-Z][A-Z\d$-]*\b(?![')\]])|[(\[]|$)")
@@ -35,6 +36,9 @@ def detect(lines: Iterator[str]) -> tuple[str, list[str]]:
     bracketed = labelled = prose = markup = 0
     for line in islice(lines, LINES_TO_DETECT):
         opening.append(line)
+        # TIGER-XML's head may run on for longer than is worth reading here.
+        if "<head" in line and _TIGER_HEAD.search(" ".join(opening[-20:])[:20_000]):
+            return "xml", opening
         if not bracketed and (
             kind := next((name for name, sign in _SIGNS.items() if sign.match(line)), None)
         ):

@@ -1,21 +1,21 @@
 """Stream trees from files in any of the formats of this folder."""
 
+import io
 import os
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import chain
-from typing import Any, Self
+from typing import Self
 
 from nltk import Tree
 
 from nlp_parsers.errors import NLPParsersWarning, TreebankError
 from nlp_parsers.storage.files import StrPath, expand_paths, open_input, read_lines, source_name
 from nlp_parsers.treebank.formats import conllu, export, json_lines, sinica, xml_graphs
-from nlp_parsers.treebank.formats.bracket_files import stretches
-from nlp_parsers.treebank.formats.brackets import parse_brackets
 from nlp_parsers.treebank.formats.detection import detect
+from nlp_parsers.treebank.formats.dialects import bracket_entries
 
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']((?!utf)[\w.-]+)""", re.IGNORECASE)
 
@@ -79,7 +79,7 @@ def _lines(file: str, encoding: str | None) -> Iterator[str]:
     """XML names its own encoding."""
     if encoding is None and (file == "-" or os.path.isfile(file)):
         with open_input(file) as stream:
-            declared = _DECLARED.match(stream.peek(200)) if hasattr(stream, "peek") else None
+            declared = _DECLARED.match(stream.peek(200)) if isinstance(stream, io.BufferedReader) else None
         encoding = declared[1].decode() if declared else None
     return read_lines(file, encoding)
 
@@ -118,16 +118,14 @@ def _entries_as(kind: str, lines: Iterator[str], source: str, first: int) -> Ent
             ):
                 yield number, partial(_one, parse, line, source, number)
     elif kind in ("conllu", "export"):
-        module: Any = conllu if kind == "conllu" else export
-        for number, block in module.blocks(lines):
-            yield number, partial(_one, module.parse_sentence, block, source, number)
+        parse_block = conllu.parse_sentence if kind == "conllu" else export.parse_sentence
+        for number, block in (conllu.blocks if kind == "conllu" else export.blocks)(lines):
+            yield number, partial(_one, parse_block, block, source, number)
     elif kind == "xml":
         for number, text in xml_graphs.blocks(lines, source):
             yield number, partial(_one, xml_graphs.parse_sentence, text, source, number)
     else:
-        for tree in stretches(lines, source):
-            text = "\n".join(tree.lines)
-            yield tree.start, partial(parse_brackets, text, source, tree.start, square=tree.square)
+        yield from bracket_entries(lines, source)
 
 
 def _one(parse: Callable[..., Tree], *arguments: object) -> list[Tree]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from typing import Any
+from xml.etree.ElementTree import Element
 
 from defusedxml import ElementTree
 from nltk import Tree
@@ -51,14 +51,14 @@ def parse_sentence(text: str, source: str, start: int) -> Tree:
         raise TreebankError(error.cause, source, start) from None
 
 
-def _value(element: Any, *names: str) -> str:
+def _value(element: Element, *names: str) -> str:
     for name in names:
         if value := element.get(name):
             return value
     raise TreebankError(f"a <{element.tag}> of this sentence has no {names[0]}")
 
 
-def _tiger(sentence: Any) -> Tree:
+def _tiger(sentence: Element) -> Tree:
     words = [
         (t, Vertex(_value(t, "pos", "pt", "tag"), _value(t, "word", "form"))) for t in sentence.iter("t")
     ]
@@ -76,11 +76,11 @@ def _tiger(sentence: Any) -> Tree:
     return untangle([word for _, word in words], [phrase for _, phrase in phrases], "VROOT")
 
 
-def _alpino(sentence: Any) -> Tree:
+def _alpino(sentence: Element) -> Tree:
     """A node that only repeats another's index has no words, and is left out."""
     words: list[tuple[int, Vertex]] = []
     phrases: list[Vertex] = []
-    stack: list[tuple[Any, Vertex | None]] = [(node, None) for node in sentence.findall("node")]
+    stack: list[tuple[Element, Vertex | None]] = [(node, None) for node in sentence.findall("node")]
     while stack:
         node, parent = stack.pop()
         if node.get("word"):
@@ -90,6 +90,6 @@ def _alpino(sentence: Any) -> Tree:
             words.append((int(begin), word))
         elif children := node.findall("node"):
             if _value(node, "cat") != "top":
-                phrases.append(parent := Vertex(node.get("cat"), None, node.get("rel", ""), parent))
+                phrases.append(parent := Vertex(_value(node, "cat"), None, node.get("rel", ""), parent))
             stack += [(child, parent) for child in children]
     return untangle([word for _, word in sorted(words, key=lambda pair: pair[0])], phrases, TOP)

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Callable
-from typing import Any
 
 import regex
 
@@ -16,21 +15,26 @@ EXPRESSION_SECONDS = 1.0
 MAX_REPEATS = 1_000_000
 _MOST_REMEMBERED = 100_000
 
-_BASIC = re.compile(r"-[^-]+-|.[^-=|#^~_]*|", re.DOTALL)
+_ASCII_MARKS = {"p": r"[!-/:-@\[-`{-~]", "P": r"[^!-/:-@\[-`{-~]"}
+_BASIC = re.compile(r"-[^-]+-|(?:[RP]-(?=SIMPX))?.[^-=|#^~_]*|", re.DOTALL)
 _FUNCTIONS = "ADV|BNF|CLF|CLR|DIR|DTV|EXT|HLN|IMP|LGS|LOC|MNR|NOM|PRD|PRP|PUT|SBJ|TMP|TPC|TTL|VOC"
 _TAGGED = re.compile(rf"([A-Z]+)(?:-(?:{_FUNCTIONS}))+")
 # PRP is a part of speech too, and ADV and LOC begin other labels.
 _NAMES_A_FUNCTION = re.compile(rf"-\W*(?:{_FUNCTIONS})\b|\b(?!PRP|ADV)(?:{_FUNCTIONS})\b")
 
 
-def compile_expression(text: str, ignore_case: bool = False) -> Any:
+def compile_expression(text: str, ignore_case: bool = False) -> "regex.Pattern[str]":
     """Compile a regular expression of Java's or Python's, or raise ValueError with the cause."""
     text = re.sub(r"\\Q(.*?)(?:\\E|$)|\\.", lambda m: m[0] if m[1] is None else regex.escape(m[1]), text)
+    # Java's \p{Punct} is all of ASCII's marks, and so has symbols such as $ and +.
+    java = text
+    text = re.sub(r"\\([pP])\{Punct\}|\\.", lambda m: _ASCII_MARKS[m[1]] if m[1] else m[0], java)
+    nested_sets = "&&" in text or text != java
     # The engine writes out counted repeats, so nested ones would fill the memory.
     if math.prod(int(count[:9]) or 1 for count in re.findall(r"\{(\d+)[,}]", text)) > MAX_REPEATS:
         raise ValueError(f"its counted repeats multiply to over {MAX_REPEATS:,}")
     try:
-        return regex.compile(text, (regex.I if ignore_case else 0) | (regex.V1 if "&&" in text else 0))
+        return regex.compile(text, (regex.I if ignore_case else 0) | (regex.V1 if nested_sets else 0))
     except regex.error as error:
         raise ValueError(error.msg) from None
     except (RecursionError, OverflowError):
@@ -48,7 +52,10 @@ def names_a_function(label: Label) -> bool:
     return any(map(_NAMES_A_FUNCTION.search, sources))
 
 
-class Verdicts(dict[str, Any]):
+Verdict = bool | list[tuple[str, str | None]]
+
+
+class Verdicts(dict[str, Verdict]):
     """Maps a label to something true if it fits: the values of the variables, where there are any."""
 
     def __init__(self, label: Label, ignore_function_tags: bool) -> None:
@@ -56,7 +63,7 @@ class Verdicts(dict[str, Any]):
         self._strip = ignore_function_tags and not names_a_function(label)
         self._asks_for_root = "ROOT" in label.texts or any("ROOT" in e.pattern for e in label.expressions)
 
-    def lookup(self) -> Callable[[str], Any]:
+    def lookup(self) -> Callable[[str], Verdict]:
         """The quickest function that gives a verdict. Plain labels need nothing worked out for a new word."""
         label = self._label
         if label.expressions or label.basic or self._strip:
@@ -64,7 +71,7 @@ class Verdicts(dict[str, Any]):
         roots = {WRAPPER_MARK + text for text in WRAPPERS if self[WRAPPER_MARK + text]}
         return (label.texts | roots).__contains__
 
-    def __missing__(self, text: str) -> Any:
+    def __missing__(self, text: str) -> Verdict:
         if len(self) > _MOST_REMEMBERED:
             self.clear()
         verdict = self._judge(text.removeprefix(WRAPPER_MARK))
@@ -73,7 +80,7 @@ class Verdicts(dict[str, Any]):
         self[text] = verdict
         return verdict
 
-    def _judge(self, text: str) -> Any:
+    def _judge(self, text: str) -> Verdict:
         label = self._label
         if label.basic:
             text = _BASIC.match(text)[0]  # type: ignore[index]

@@ -6,7 +6,7 @@ become searches that backtrack over the ways to bind their names; only the time 
 """
 
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from itertools import compress, count
 from typing import Any
 
@@ -40,25 +40,32 @@ class Run:
     __slots__ = ("known", "last", "limit", "spent", "steps", "tree")
 
     def __init__(self, tree: Index, limit: float | None) -> None:
-        self.tree, self.limit = tree, limit
-        self.known: dict[Any, Any] = {}
-        self.steps, self.spent = 0, 0.0
-        self.last: float | None = None
+        self.tree = tree
+        self.limit = limit
+        self.known: dict[Hashable, Any] = {}
+        self.steps = 0
+        self.spent = 0.0
+        self.last: float | None = None  # when the clock was read; a short search never reads it
 
     def step(self) -> None:
         self.steps += 1
         if self.steps % _STEPS_BETWEEN_CLOCKS == 0 and self.limit is not None:
-            now = time.thread_time()
-            self.spent += 0 if self.last is None else now - self.last
-            self.last = now
-            if self.spent > self.limit:
-                raise LimitError(
-                    f"the pattern was stopped after {self.limit:g} s on one tree; "
-                    "give it fewer named nodes, or narrower labels than __"
-                )
+            self.read_clock()
+
+    def read_clock(self) -> None:
+        now = time.thread_time()
+        self.spent += 0 if self.last is None else now - self.last
+        self.last = now
+        if self.limit is not None and self.spent > self.limit:
+            raise stopped(f"{self.limit:g} s")
 
 
-Test = Callable[[Run, int], Any]
+def stopped(after: str) -> LimitError:
+    advice = "give it fewer named nodes, or narrower labels than __"
+    return LimitError(f"the pattern was stopped after {after} on one tree; {advice}")
+
+
+Test = Callable[[Run, int], object]
 Search = Callable[[Run, int, Bindings], Iterable[Bindings]]
 
 
@@ -78,7 +85,8 @@ class Compiler:
     """With `repeats`, a search gives a result for each way to match, also where no name tells them apart."""
 
     def __init__(self, ignore_function_tags: bool, repeats: bool = False) -> None:
-        self._ignore_function_tags, self._repeats = ignore_function_tags, repeats
+        self._ignore_function_tags = ignore_function_tags
+        self._repeats = repeats
         self._verdicts: dict[Label, Verdicts] = {}
 
     def verdicts(self, label: Label) -> Verdicts:

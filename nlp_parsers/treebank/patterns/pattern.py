@@ -1,5 +1,6 @@
 """`TreePattern`, and the matches that it gives."""
 
+import time
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -12,12 +13,15 @@ from nlp_parsers.languages import DEFAULT, Language, load_profile
 from nlp_parsers.storage.files import StrPath, read_text, source_name
 from nlp_parsers.storage.pickling import Portable
 from nlp_parsers.treebank.heads import HeadRules, head_rules_of
+from nlp_parsers.treebank.nodes import Child
 from nlp_parsers.treebank.patterns.conditions import Condition, Label, Name, walk
 from nlp_parsers.treebank.patterns.files import lookup_in, read_entries, ready_entries
 from nlp_parsers.treebank.patterns.index import Index
 from nlp_parsers.treebank.patterns.labels import names_a_function
-from nlp_parsers.treebank.patterns.matching import Bindings, Compiler, Run, Search
+from nlp_parsers.treebank.patterns.matching import Bindings, Compiler, Run, Search, stopped
 from nlp_parsers.treebank.patterns.syntax import read_pattern
+
+MAX_MATCHES = 250_000  # in one tree, where there is a time limit; their callers keep them in memory
 
 
 class TreeMatch:
@@ -28,10 +32,12 @@ class TreeMatch:
     """
 
     def __init__(self, tree: Index, number: int, bound: Bindings) -> None:
-        self._tree, self._number, self._bound = tree, number, bound
+        self._tree = tree
+        self._number = number
+        self._bound = bound
 
     @property
-    def node(self) -> Any:
+    def node(self) -> Child:
         return self._tree.nodes[self._number]
 
     @property
@@ -48,7 +54,7 @@ class TreeMatch:
         return self._tree.label(self._number) if isinstance(self.node, Tree) else ""
 
     @property
-    def words(self) -> list[Any]:
+    def words(self) -> list[Child]:
         return [self._tree.nodes[leaf] for leaf in self._tree.leaves[slice(*self.span)]]
 
     @property
@@ -57,7 +63,7 @@ class TreeMatch:
         return TreeMatch(self._tree, self._tree.head_leaf(self._number), {})
 
     @property
-    def named(self) -> dict[str, Any]:
+    def named(self) -> dict[str, Child]:
         return {name: self._tree.nodes[at] for name, at in self._bound.items() if name[0] != "%"}
 
     @property
@@ -134,7 +140,7 @@ class TreePattern(Portable):
         """The patterns of a file, by name. The `options` are those of the class."""
         return patterns_in(read_text(path, encoding), source_name(path), **options)
 
-    def findall(self, tree: Tree) -> list[Any]:
+    def findall(self, tree: Tree) -> list[Child]:
         """Each node that matches, once, in preorder. A word is its string."""
         index = Index(tree, self.rules)
         run, found = Run(index, self._max_time), self._candidates(index)
@@ -151,13 +157,20 @@ class TreePattern(Portable):
         return self._matches(Index(tree, self.rules), namings, repeats)
 
     def _matches(self, index: Index, namings: bool, repeats: bool = False) -> Iterator[TreeMatch]:
-        run, search = Run(index, self._max_time), self._every_way if repeats else self._search
+        run = Run(index, self._max_time)
+        search = self._every_way if repeats else self._search
+        given = 0
         for node in self._candidates(index):
             seen = set()
             for bound in search(run, node, {}):
                 if repeats or (key := frozenset(bound.items())) not in seen:
+                    if (given := given + 1) > MAX_MATCHES and self._max_time is not None:
+                        raise stopped(f"{MAX_MATCHES:,} matches")
+                    if run.last is not None:
+                        run.read_clock()
                     yield TreeMatch(index, node, bound)
-                    run.last = None  # the caller's time is not the pattern's
+                    if run.last is not None:  # the caller's time is not the pattern's
+                        run.last = time.thread_time()
                     if not namings:
                         break
                     if not repeats:

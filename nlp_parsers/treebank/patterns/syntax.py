@@ -40,7 +40,7 @@ MAX_CONDITIONS = 20_000
 
 _GAP = re.compile(r"(?:\s+|#.*)*+")
 _RELATION_AHEAD = re.compile(r"[!?(\[\s]*+(?:[<>$%.,]|==)")
-_SYMBOL = re.compile(r"<\.\.\.|[<>.,]\+(?=\s*\()|==|<=|[$%]\+\+?|[<>]{1,2}[#`]|[<>$%.,][<>%.,:'\d-]*")
+_SYMBOL = re.compile(r"<\.\.\.|[<>.,]\+(?=\s*[(\[/])|==|<=|[$%]\+\+?|[<>]{1,2}[#`]|[<>$%.,][<>%.,:'\d-]*")
 _LETTER = r"[^\s\[\]();:.,&|<>$!@%=?{}]|\?(?![<>$\[])"
 _LITERAL, _LITERAL_IN_BRACES = re.compile(f"(?:{_LETTER}|[{{}}])+"), re.compile(f"(?:{_LETTER})+")
 _NAME = r"\w+(?:-\w+)*"
@@ -69,7 +69,9 @@ def read_pattern(text: str, lookup: Lookup, *, tgrep: bool = False) -> Condition
 
 class _Reader:
     def __init__(self, text: str, lookup: Lookup, tgrep: bool) -> None:
-        self.text, self.lookup, self.tgrep = text, lookup, tgrep
+        self.text = text
+        self.lookup = lookup
+        self.tgrep = tgrep
         self.at = self.depth = self.braces = self.size = 0
         self.macros: dict[str, int] = {}
         self.expanding: list[str] = []
@@ -184,15 +186,18 @@ class _Reader:
         found = self.take(_SYMBOL)
         if not found:
             raise self.error("the pattern ends where a relation is due") if self.peek(r"\Z") else self.stray()
-        symbol, through = found[0], None
+        symbol = found[0]
+        through: Condition | None = None
         if symbol == "<...":
             if not (opening := self.take(r"\{")):
                 raise self.error("<... takes the children in braces, as in NP <... { DT ; NN }")
             return self.enclosed(opening, self.children)
         if symbol == "<=" and (name := re.compile(_NAME).match(self.text, self.at)) and name[0] in self.given:
             symbol, self.at = "<", self.at - 1
-        elif symbol in ("<+", ">+", ".+", ",+") and (opening := self.take(r"\(")):
-            symbol, through = symbol[0], self.enclosed(opening, self.segments)
+        elif symbol in ("<+", ">+", ".+", ",+") and self.peek(r"[(\[/]"):
+            opening = self.take(r"[(\[]")
+            through = self.enclosed(opening, self.segments) if opening else self.delimited()
+            symbol = symbol[0]
         elif relation(symbol) is None:
             zero = re.fullmatch(r"[<>]+-?0+", symbol)
             cause = "children and leaves are counted from 1" if zero else f"there is no relation {symbol}"
