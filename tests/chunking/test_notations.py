@@ -8,7 +8,6 @@ from nltk.chunk import tree2conlltags
 
 from nlp_parsers.chunking import (
     SCHEMES,
-    RegexpParser,
     brackets_to_chunks,
     chunks_to_brackets,
     chunks_to_spans,
@@ -112,6 +111,7 @@ def test_deep_nesting():
         brackets_to_chunks(chunks_to_brackets(tree))
 
 
-def test_an_escaped_colon_is_a_tag():
-    chunker = RegexpParser("X: {<.*>+}\n<NN>}{<\\:>")
+def test_an_escaped_colon_is_a_tag(tmp_path):
+    (tmp_path / "rules").write_text("X: {<.*>+}\n<NN>}{<\\:>")
+    chunker = load_rules(tmp_path / "rules")
     assert [len(chunk) for chunk in chunker.parse([("Aim", "NN"), (":", ":"), ("win", "VB")])] == [1, 2]

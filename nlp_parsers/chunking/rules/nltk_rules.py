@@ -86,7 +86,8 @@ class NLTKRules:
 
     def _compile(self, text: str, line: int | None = None, hint: str = "") -> RegexpParser:
         try:
-            return RegexpParser(text, root_label=ROOT)
+            # NLTK would take even an escaped colon for the start of a stage.
+            return RegexpParser(text.replace("\\:", "\\x3a"), root_label=ROOT)
         except Exception as error:  # NLTK passes on whatever its regular expression engine raises
             raise GrammarError(
                 f"nltk.RegexpParser cannot read this: {error}{hint}", self._source, line
