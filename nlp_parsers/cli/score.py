@@ -1,18 +1,23 @@
 """`nlp-parsers score`: compare a file of parses or chunks with a gold one."""
 
-from collections.abc import Iterator
-from typing import Annotated, Any
+import json
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from nlp_parsers import formats
 from nlp_parsers.cli.console import say
 from nlp_parsers.cli.options import Encoding, Output, refuse
 from nlp_parsers.errors import InputError
 from nlp_parsers.storage.files import write_text
 
+if TYPE_CHECKING:
+    from nlp_parsers.evaluation.pairing import Trees
+
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
 Details = Annotated[
-    bool, typer.Option("--details", help="Add scores by label and length, and the most frequent errors.")
+    bool, typer.Option("--details", help="Add scores by label and length, and the mistakes by kind.")
 ]
 Canonical = Annotated[
     bool, typer.Option("--canonical", help="First erase what grammars differ on, after Black et al.")
@@ -33,13 +38,13 @@ def print_score(
 
 
 def _print_evalb(
-    gold: Any, test: Any, prm: str | None, encoding: str | None, output: str | None, as_json: bool
+    gold: "Trees", test: "Trees", prm: str | None, encoding: str | None, output: str | None, as_json: bool
 ) -> None:
     from nlp_parsers.evaluation import evalb_mode
 
     settings = evalb_mode.read_parameters(prm, encoding)
 
-    def sentences() -> Iterator[evalb_mode.Sentence]:
+    def sentences() -> Iterator[evalb_mode.SentenceScore]:
         for sentence in evalb_mode.score_sentences(gold, test, settings):
             if sentence.message:
                 say(f"{sentence.id} : {sentence.message}")
@@ -48,6 +53,32 @@ def _print_evalb(
     with write_text(output) as stream:
         for line in evalb_mode.stream_report(sentences(), settings, as_json=as_json):
             print(line, file=stream)
+
+
+def _analysis(gold: "Trees", systems: "Sequence[Trees]", canonical: bool, form: str) -> str:
+    """Two systems side by side, as "text" or "json"; or the page of one system's errors or two, as "html"."""
+    from nlp_parsers.evaluation import bracketing, pairing, scores, significance, tables
+    from nlp_parsers.treebank.nodes import PUNCTUATION
+
+    if len(systems) == 1:
+        sides = pairing.Side(gold, "gold"), pairing.Side(systems[0], "test")
+        scored = [list(bracketing.pairs(*sides, PUNCTUATION, canonical))]
+        summary = tables.as_html(scores.score_pairs(scored[0]).tables_for_report())
+    else:
+        sentences = list(significance.both_systems(gold, systems[0], systems[1], canonical, PUNCTUATION))
+        comparison = significance.compare_pairs(sentences)
+        scored = [list(each) for each in zip(*sentences, strict=True)]
+        first, second = map(scores.score_pairs, scored)
+        if form == "json":
+            both = comparison.to_dict() | {"first": first.to_dict(), "second": second.to_dict()}
+            return json.dumps(both, ensure_ascii=False, indent=2)
+        beside = [comparison.table(), *scores.side_by_side([first, second])]
+        if form == "text":
+            return tables.as_text(beside)
+        summary = tables.as_html(beside[:2])
+    from nlp_parsers.display.report import error_report
+
+    return error_report(summary, scored)
 
 
 def command(
@@ -72,7 +103,7 @@ def command(
     output: Output = None,
     encoding: Encoding = None,
 ) -> None:
-    """Score parses (PARSEVAL) or chunks against gold ones."""
+    """Score parses (PARSEVAL) or chunks against gold ones. An --output in .html shows the errors."""
     from nlp_parsers.chunking.corpus import looks_chunked
     from nlp_parsers.evaluation import paired_bootstrap, parseval
     from nlp_parsers.treebank import read_trees
@@ -102,8 +133,12 @@ def command(
     if evalb or prm:
         refuse("in EVALB mode", details=details, canonical=canonical, compare=compare)
         _print_evalb(gold_trees, test_trees, prm, encoding, output, as_json)
+    elif (compare and details) or (formats.by_ending(output, ["html"]) and not as_json):
+        systems = [test_trees, *([read_trees(compare, encoding=encoding)] if compare else [])]
+        with write_text(output) as stream:
+            form = "json" if as_json else formats.by_ending(output, ["html"]) or "text"
+            print(_analysis(gold_trees, systems, canonical, form), file=stream)
     elif compare:
-        refuse("with --compare", details=details)
         other = read_trees(compare, encoding=encoding)
         print_score(
             paired_bootstrap(gold_trees, test_trees, other, canonical=canonical), output, as_json=as_json

@@ -3,13 +3,21 @@
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import accumulate
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from nltk import Tree
 
 from nlp_parsers.errors import TreebankError
 from nlp_parsers.evaluation.pairing import Side, aligned, first_difference
-from nlp_parsers.treebank.nodes import WRAPPERS, category, function_of, is_preterminal, plain_word, subtrees
+from nlp_parsers.treebank.nodes import (
+    WRAPPERS,
+    Child,
+    category,
+    function_of,
+    is_preterminal,
+    plain_word,
+    subtrees,
+)
 from nlp_parsers.treebank.normalizing import normalize
 
 Bracket: TypeAlias = tuple[int, int, str]
@@ -39,7 +47,7 @@ class Pair(NamedTuple):
 
 def flatten(tree: Tree) -> Bracketing:
     flat = Bracketing([], [], [])
-    stack: list[tuple[str | None, int, Iterator[Any]]] = [(None, 0, iter([tree]))]
+    stack: list[tuple[str | None, int, Iterator[Child]]] = [(None, 0, iter([tree]))]
     while stack:
         label, start, children = stack[-1]
         for child in children:
@@ -105,7 +113,7 @@ def _grammar_specific(tree: Tree) -> list[bool]:
         if "VP" in labels:
             before_verb_phrase.update(map(id, node[: labels.index("VP")]))
     erased = []
-    stack: list[Any] = [tree]
+    stack: list[Child] = [tree]
     while stack:
         node = stack.pop()
         if not isinstance(node, Tree):

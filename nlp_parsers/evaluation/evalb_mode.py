@@ -79,7 +79,7 @@ class Parameters:
         return first == second or (first, second) in self.pairs[key]
 
 
-class Sentence(NamedTuple):
+class SentenceScore(NamedTuple):
     """One line of the report. `status` is 0 for a scored sentence, 1 for an error and 2 for a skip."""
 
     id: int
@@ -108,7 +108,7 @@ class Totals:
     def __init__(self) -> None:
         self.sums: Counter[str] = Counter()
 
-    def add(self, sentence: Sentence) -> None:
+    def add(self, sentence: SentenceScore) -> None:
         self.sums[("valid", "error", "skip")[sentence.status]] += 1
         if sentence.status == VALID:
             for name in ("matched", "gold", "test", "crossing", "words", "correct_tags"):
@@ -145,7 +145,7 @@ class EvalbScore:
     """`precision`, `recall` and `f1` as fractions, and the `sentences`. It prints as EVALB's report."""
 
     def __init__(self, cutoff: int) -> None:
-        self.sentences: list[Sentence] = []
+        self.sentences: list[SentenceScore] = []
         self._cutoff = cutoff
         self._all, self._short = Totals(), Totals()
 
@@ -161,13 +161,13 @@ class EvalbScore:
     def f1(self) -> float:
         return self._all.figures()["f1"][1]
 
-    def _add(self, sentence: Sentence) -> Sentence:
+    def _add(self, sentence: SentenceScore) -> SentenceScore:
         self._all.add(sentence)
         if sentence.length <= self._cutoff:
             self._short.add(sentence)
         return sentence
 
-    def _report(self, sentences: Iterable[Sentence]) -> Iterator[str]:
+    def _report(self, sentences: Iterable[SentenceScore]) -> Iterator[str]:
         yield _HEADING
         yield from map(str, sentences)
         yield _RULE
@@ -232,24 +232,24 @@ def _phrases(flat: Bracketing, settings: Parameters) -> list[tuple[int, int, str
     return [bracket for bracket in reversed(cut) if bracket[2] not in deleted]
 
 
-def _compare(number: int, gold_tree: Tree, test_tree: Tree, settings: Parameters) -> Sentence:
+def _compare(number: int, gold_tree: Tree, test_tree: Tree, settings: Parameters) -> SentenceScore:
     sides = [flatten(gold_tree), flatten(test_tree)]
     length = sum(tag not in settings.labels["DELETE_LABEL_FOR_LENGTH"] for tag in sides[0].tags)
     kept = [[tag not in settings.labels["DELETE_LABEL"] for tag in side.tags] for side in sides]
     if not any(kept[1]):
-        return Sentence(number, length, SKIP)
+        return SentenceScore(number, length, SKIP)
     if sum(kept[0]) != sum(kept[1]):
         _restore_quotes(sides, kept, settings)
     gold, test = map(keep_words, sides, kept)
     if None in gold.tags or None in test.tags:
-        return Sentence(number, length, ERROR, message="More than two elements in a bracket")
+        return SentenceScore(number, length, ERROR, message="More than two elements in a bracket")
     if len(gold.words) != len(test.words):
-        return Sentence(
+        return SentenceScore(
             number, length, ERROR, message=f"Length unmatch ({len(gold.words)}|{len(test.words)})"
         )
     for words in zip(gold.words, test.words, strict=True):
         if not settings.same("EQ_WORD", *words):
-            return Sentence(number, length, ERROR, message=f"Words unmatch ({'|'.join(words)})")
+            return SentenceScore(number, length, ERROR, message=f"Words unmatch ({'|'.join(words)})")
     wanted, found = _phrases(gold, settings), _phrases(test, settings)
     unmatched = defaultdict(list)
     for start, end, label in found:
@@ -263,10 +263,10 @@ def _compare(number: int, gold_tree: Tree, test_tree: Tree, settings: Parameters
                 break
     correct_tags = sum(settings.same("EQ_LABEL", *tags) for tags in zip(gold.tags, test.tags, strict=True))
     counts = matched, len(wanted), len(found), len(crossing(wanted, found)), len(gold.words), correct_tags
-    return Sentence(number, length, VALID, *counts)
+    return SentenceScore(number, length, VALID, *counts)
 
 
-def score_sentences(gold_trees: Trees, test_trees: Trees, settings: Parameters) -> Iterator[Sentence]:
+def score_sentences(gold_trees: Trees, test_trees: Trees, settings: Parameters) -> Iterator[SentenceScore]:
     gold, test = Side(gold_trees, "gold"), Side(test_trees, "test")
     parted = None
     try:
@@ -282,7 +282,7 @@ def score_sentences(gold_trees: Trees, test_trees: Trees, settings: Parameters) 
 
 
 def stream_report(
-    sentences: Iterable[Sentence], settings: Parameters, *, as_json: bool = False
+    sentences: Iterable[SentenceScore], settings: Parameters, *, as_json: bool = False
 ) -> Iterator[str]:
     """The report's lines, or the summary as JSON, without keeping the sentences."""
     score = EvalbScore(settings.numbers["CUTOFF_LEN"])

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import zip_longest
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from nltk import Tree
 
@@ -31,7 +31,7 @@ def installed_corpus() -> Iterator[None]:
         raise InputError(cause) from None
 
 
-def open_trees(trees: Any, encoding: str | None = None) -> Iterable[Tree | None]:
+def open_trees(trees: Trees, encoding: str | None = None) -> Iterable[Tree | None]:
     """The trees of a path, an NLTK corpus reader or an iterable."""
     if isinstance(trees, str | os.PathLike):
         return read_trees(trees, encoding=encoding)
@@ -46,7 +46,7 @@ def open_trees(trees: Any, encoding: str | None = None) -> Iterable[Tree | None]
 class Side:
     """The gold or the test trees, and the place reached in them. A failed parse comes as an empty tree."""
 
-    def __init__(self, trees: Any, name: str) -> None:
+    def __init__(self, trees: Trees, name: str) -> None:
         self._trees = iter(open_trees(trees))
         self.reader = self._trees if isinstance(self._trees, TreeReader) else None
         self.name = name

@@ -2,18 +2,20 @@
 
 import json
 from collections import Counter, defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any
 
 from nlp_parsers.errors import TreebankError
 from nlp_parsers.evaluation.bracketing import Bracket, Bracketing, Pair, crossing, pairs
+from nlp_parsers.evaluation.mistakes import find_mistakes
 from nlp_parsers.evaluation.pairing import Side, Trees
 from nlp_parsers.evaluation.tables import Table, as_html, as_text, percent
 from nlp_parsers.storage.pickling import Portable
 from nlp_parsers.treebank.nodes import PUNCTUATION
 
 JSON_VERSION = 1
+_EXAMPLES = 3  # of each kind of mistake
+_EXAMPLE_LENGTH = 90  # characters; the examples that come nearest to this are kept
 _LENGTHS = {"1-10": 10, "11-20": 20, "21-30": 30, "31-40": 40, "41+": float("inf")}
 
 
@@ -41,7 +43,7 @@ class Counts(Portable):
     def f1(self) -> float:
         return ratio(2 * self.matched, self.gold + self.test)
 
-    def _arguments(self) -> dict[str, Any]:
+    def _arguments(self) -> dict[str, object]:
         return {each.name: getattr(self, each.name) for each in fields(self)}
 
     def _add(self, matched: int, gold: int, test: int) -> None:
@@ -49,7 +51,7 @@ class Counts(Portable):
         self.gold += gold
         self.test += test
 
-    def _figures(self) -> dict[str, Any]:
+    def _figures(self) -> dict[str, object]:
         return {
             name: getattr(self, name) for name in ("precision", "recall", "f1", "matched", "gold", "test")
         }
@@ -63,6 +65,8 @@ class ParsevalScore(Counts):
     """Labelled `precision`, `recall` and `f1`, with the other PARSEVAL figures. It prints as a table.
 
     `function_tags` counts those of the brackets that match, and is shown if both sides have some.
+    `mistakes` counts each kind of mistake, `mistake_costs` the missing and extra brackets that it causes,
+    and `mistake_examples` shows a few.
     """
 
     unlabelled: Counts = field(default_factory=Counts)
@@ -79,9 +83,12 @@ class ParsevalScore(Counts):
     _words: int = 0
     _correct_tags: int = 0
     function_tags: Counts = field(default_factory=Counts)
+    mistakes: Counter[str] = field(default_factory=Counter, compare=False)
+    mistake_costs: Counter[str] = field(default_factory=Counter, compare=False)
+    mistake_examples: dict[str, list[str]] = field(default_factory=dict, compare=False)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"function_tags": Counts()} | state)  # the first release's pickles lack it
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(vars(ParsevalScore()) | state)  # earlier releases' pickles lack some fields
 
     @property
     def exact_match(self) -> float:
@@ -135,7 +142,11 @@ class ParsevalScore(Counts):
         if pair.test is None:
             self.failed += 1
             self.unlabelled._add(0, *sizes)
+            self.mistakes["no parse"] += 1
+            self.mistake_costs["no parse"] += len(gold.brackets)
             return
+        if missing or extra:
+            self._count_mistakes(gold, test)
         crossed = crossing(gold.brackets, extra.elements()) if extra else []
         self._crossing += len(crossed)
         self._uncrossed += not crossed
@@ -146,6 +157,27 @@ class ParsevalScore(Counts):
                 self._correct_tags += 1
             else:
                 self.errors[f"{gold_tag} tagged {test_tag}"] += 1
+
+    def _count_mistakes(self, gold: Bracketing, test: Bracketing) -> None:
+        for mistake in find_mistakes(gold, test):
+            self.mistakes[mistake.kind] += 1
+            self.mistake_costs[mistake.kind] += mistake.cost
+            examples = self.mistake_examples.setdefault(mistake.kind, [])
+            examples.append(f"{self.sentences}: {mistake.describe(gold.words)}")
+            examples.sort(key=lambda example: abs(len(example) - _EXAMPLE_LENGTH))
+            del examples[_EXAMPLES:]
+
+    def _mistake_tables(self) -> list[Table]:
+        costs = self.mistake_costs.most_common()
+        total = self.mistake_costs.total()
+        kinds = [
+            [kind, str(self.mistakes[kind]), str(cost), percent(ratio(cost, total))] for kind, cost in costs
+        ]
+        examples = [
+            [f"{kind}, sentence {each}"] for kind, _ in costs for each in self.mistake_examples.get(kind, ())
+        ]
+        heading = ["Kind of mistake", "Count", "Brackets", "Share"]
+        return [[heading, *kinds], [["Examples"], *examples]] if costs else []
 
     def _count_errors(self, missing: Counter[Bracket], extra: Counter[Bracket], crossed: set[Bracket]) -> int:
         """Name each wrong bracket, and return how many have only the wrong label."""
@@ -191,14 +223,18 @@ class ParsevalScore(Counts):
                     *(counts._row(name) for name, counts in self.by_length.items() if counts.gold),
                 ],
                 [["Error", "Count"], *([error, str(count)] for error, count in self.errors.most_common(15))],
+                *self._mistake_tables(),
             ]
         return tables
 
+    def tables_for_report(self) -> list[Table]:
+        return [self._tables(details=False)[0], *self._mistake_tables()[:1]]
+
     def table(self, *, details: bool = False) -> str:
-        """The figures as text; with `details`, also by label and by length, and the most frequent errors."""
+        """The figures as text; with `details`, also by label, by length and by kind of mistake."""
         return as_text(self._tables(details))
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         """Every figure, in types that JSON has."""
         names = (
             "sentences failed fragmented coverage exact_match average_crossing no_crossing tagging_accuracy"
@@ -212,6 +248,14 @@ class ParsevalScore(Counts):
             "by_label": {label: counts._figures() for label, counts in self._labels()},
             "by_length": {name: counts._figures() for name, counts in self.by_length.items()},
             "errors": dict(self.errors.most_common()),
+            "mistakes": {
+                kind: {
+                    "count": self.mistakes[kind],
+                    "brackets": cost,
+                    "examples": self.mistake_examples.get(kind, []),
+                }
+                for kind, cost in self.mistake_costs.most_common()
+            },
         }
 
     def to_json(self) -> str:
@@ -226,7 +270,7 @@ class ParsevalScore(Counts):
 
     def _repr_html_(self) -> str:
         tables = self._tables(details=True)
-        more = "<summary>By label, by length, and the most frequent errors</summary>"
+        more = "<summary>By label, by length and by kind of mistake</summary>"
         return f"{as_html(tables[:2])}<details>{more}{as_html(tables[2:])}</details>"
 
 
@@ -249,8 +293,33 @@ def parseval(
     >>> parseval([gold], [test])
     ParsevalScore(precision=0.5000, recall=0.5000, f1=0.5000, sentences=1)
     """
+    return score_pairs(pairs(Side(gold_trees, "gold"), Side(test_trees, "test"), punctuation, canonical))
+
+
+def side_by_side(scores: Sequence[ParsevalScore]) -> list[Table]:
+    """Two systems' mistakes by kind, and their F1 by label and by length."""
+    first, second = scores
+    kinds: list[list[str]] = [
+        ["Kind of mistake", "First", "Second", "First's brackets", "Second's", "Difference"]
+    ]
+    for kind, _ in (first.mistake_costs + second.mistake_costs).most_common():
+        costs = [score.mistake_costs[kind] for score in scores]
+        counts = [score.mistakes[kind] for score in scores]
+        kinds.append([kind, *map(str, counts + costs), f"{costs[0] - costs[1]:+}"])
+    tables: list[Table] = [kinds]
+    for name, ours, theirs in (
+        ("Label", dict(first._labels()), second.by_label),
+        ("Length", first.by_length, second.by_length),
+    ):
+        both = [(key, counts, theirs[key]) for key, counts in ours.items() if counts.gold]
+        rows = [[key, *map(percent, (a.f1, b.f1, a.f1 - b.f1)), str(a.gold)] for key, a, b in both]
+        tables.append([[name, "First's F1", "Second's", "Difference", "Gold"], *rows])
+    return tables
+
+
+def score_pairs(sentences: Iterable[Pair]) -> ParsevalScore:
     score = ParsevalScore()
-    for pair in pairs(Side(gold_trees, "gold"), Side(test_trees, "test"), punctuation, canonical):
+    for pair in sentences:
         score._count(pair)
     if not score.sentences:
         raise TreebankError("there are no gold trees to score against")

@@ -6,10 +6,9 @@ centre on the observed one, so the p-value is how often they stray from it by at
 
 import json
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import asdict, dataclass
 from itertools import tee
-from typing import Any
 
 import numpy as np
 
@@ -32,7 +31,7 @@ class Comparison:
     p_value: float
     samples: int
 
-    def _table(self) -> Table:
+    def table(self) -> Table:
         return [
             ["Paired bootstrap", f"{self.samples} samples"],
             ["First system's F1", percent(self.first_f1)],
@@ -42,17 +41,17 @@ class Comparison:
             ["p-value", f"{self.p_value:.4f}"],
         ]
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         return {"version": JSON_VERSION, **asdict(self)}
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), indent=2)
 
     def __str__(self) -> str:
-        return as_text([self._table()])
+        return as_text([self.table()])
 
     def _repr_html_(self) -> str:
-        return as_html([self._table()])
+        return as_html([self.table()])
 
 
 def _counts(pair: Pair) -> tuple[int, int]:
@@ -74,6 +73,15 @@ def paired_bootstrap(
     """Test whether two systems differ in labelled F1, scored as by `parseval`."""
     if samples < 1:
         raise InputError("the bootstrap needs at least one sample")
+    return compare_pairs(
+        both_systems(gold_trees, first_trees, second_trees, canonical, punctuation), samples, seed
+    )
+
+
+def both_systems(
+    gold_trees: Trees, first_trees: Trees, second_trees: Trees, canonical: bool, punctuation: Collection[str]
+) -> Iterator[tuple[Pair, ...]]:
+    """Each sentence as it is scored for the first system and for the second."""
     gold = open_trees(gold_trees)
     copies = [Side(copy, "gold") for copy in tee(gold)]
     copies[0].reader = copies[1].reader = Side(gold, "gold").reader
@@ -81,9 +89,11 @@ def paired_bootstrap(
         pairs(copy, Side(trees, name), punctuation, canonical)
         for copy, trees, name in zip(copies, (first_trees, second_trees), ("first", "second"), strict=True)
     ]
-    counts = np.array(
-        [_counts(first) + _counts(second) for first, second in zip(*systems, strict=True)], float
-    )
+    return zip(*systems, strict=True)
+
+
+def compare_pairs(sentences: Iterable[tuple[Pair, ...]], samples: int = 10_000, seed: int = 0) -> Comparison:
+    counts = np.array([_counts(first) + _counts(second) for first, second in sentences], float)
     if not len(counts):
         raise TreebankError("there are no gold trees to score against")
     generator = np.random.default_rng(seed)
