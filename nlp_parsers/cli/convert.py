@@ -1,17 +1,20 @@
 """`nlp-parsers convert`: rewrite treebank files in another format."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from nlp_parsers import formats
 from nlp_parsers.cli.console import say
-from nlp_parsers.cli.options import Encoding, Output
+from nlp_parsers.cli.options import Encoding, Output, option
+from nlp_parsers.errors import InputError
 
 if TYPE_CHECKING:
+    from nltk import Tree
+
     from nlp_parsers.treebank import HeadRules
     from nlp_parsers.treebank.formats.reading import TreeReader
 
@@ -60,12 +63,16 @@ def reading_trees(
             say(f"Skipped {len(reader.skipped)} malformed tree{'s' if len(reader.skipped) > 1 else ''}.")
 
 
-def _normalized(tree: Any) -> Any:
+def _normalized(trees: Iterable["Tree"]) -> Iterator["Tree | None"]:
+    """A failed parse keeps its place, but a tree of mere markup goes."""
     from nlp_parsers.treebank import normalize
 
-    cleaned = normalize(tree)
-    cleaned.conllu = getattr(tree, "conllu", [])
-    return cleaned
+    for tree in trees:
+        if not tree:
+            yield None
+        elif cleaned := normalize(tree):
+            cleaned.conllu = getattr(tree, "conllu", [])
+            yield cleaned
 
 
 def command(
@@ -75,17 +82,34 @@ def command(
     ] = None,
     output: Output = None,
     normalize: Normalize = False,
+    rewrite: Annotated[
+        list[str] | None,
+        option(metavar="FILE", text="A Tsurgeon script, or bundled rules such as no-nml; may be repeated."),
+    ] = None,
+    dry_run: Annotated[
+        bool, option("--dry-run", text="Show what --rewrite changes, and write no trees.")
+    ] = False,
     heads: Heads = None,
     skip_malformed: SkipMalformed = False,
     encoding: Encoding = None,
 ) -> None:
-    """Convert a treebank to brackets, JSON Lines or CoNLL-U."""
+    """Convert a treebank to another format, or rewrite its trees by rule."""
     from nlp_parsers import treebank
+    from nlp_parsers.cli.rewriting import Rewriting
 
+    if dry_run and not rewrite:
+        raise InputError("--dry-run shows the changes of --rewrite, and needs it")
     rules = head_rules(heads, encoding)
+    rewriting = Rewriting(
+        [treebank.TreeRewriter.load(each, encoding=encoding, rules=rules) for each in rewrite or ()]
+    )
     with reading_trees(files, encoding, skip_malformed) as reader:
-        trees: Iterator = reader
-        if normalize:  # a failed parse keeps its place, but a tree of mere markup goes
-            cleaned = (_normalized(tree) if tree else None for tree in reader)
-            trees = (tree for tree in cleaned if tree is None or tree)
-        treebank.write_trees(trees, output, format=to and to.value, rules=rules)
+        if dry_run:
+            if output:
+                say(f"This is a dry run, so {output} is not written.")
+            rewriting.report(reader)
+            return
+        trees = rewriting.trees(reader) if rewrite else reader
+        treebank.write_trees(
+            _normalized(trees) if normalize else trees, output, format=to and to.value, rules=rules
+        )

@@ -74,11 +74,11 @@ class Finder:
             hits = [
                 Hit(number, match)
                 for number, pattern in enumerate(self.patterns)
-                for match in pattern._matches(index, self.namings)
+                for match in pattern.search_index(index, self.namings)
             ]
         except LimitError as error:
             raise _Stopped(error.cause, place) from None
-        return sorted(hits, key=lambda hit: hit.match._number)
+        return sorted(hits, key=lambda hit: hit.match.number)
 
 
 class _Stopped(LimitError):

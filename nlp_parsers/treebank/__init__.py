@@ -7,6 +7,7 @@ from nlp_parsers.treebank.formats.writing import write_trees
 from nlp_parsers.treebank.heads import HeadRules, head_child, head_word, lexicalize, to_dependencies
 from nlp_parsers.treebank.normalizing import normalize
 from nlp_parsers.treebank.patterns.pattern import TreeMatch, TreePattern
+from nlp_parsers.treebank.rewriting.rewriter import TreeRewriter
 from nlp_parsers.treebank.transforms import (
     annotate_parents,
     binarize,
@@ -22,6 +23,7 @@ __all__ = [
     "HeadRules",
     "TreeMatch",
     "TreePattern",
+    "TreeRewriter",
     "annotate_parents",
     "binarize",
     "collapse_unaries",

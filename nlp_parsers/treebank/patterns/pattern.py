@@ -33,25 +33,25 @@ class TreeMatch:
 
     def __init__(self, tree: Index, number: int, bound: Bindings) -> None:
         self._tree = tree
-        self._number = number
+        self.number = number  # in preorder, counting words
         self._bound = bound
 
     @property
     def node(self) -> Child:
-        return self._tree.nodes[self._number]
+        return self._tree.nodes[self.number]
 
     @property
     def position(self) -> tuple[int, ...]:
-        return self._tree.position(self._number)
+        return self._tree.position(self.number)
 
     @property
     def span(self) -> tuple[int, int]:
-        return self._tree.span(self._number)
+        return self._tree.span(self.number)
 
     @property
     def label(self) -> str:
         """The node's label; for a word, the empty string."""
-        return self._tree.label(self._number) if isinstance(self.node, Tree) else ""
+        return self._tree.label(self.number) if isinstance(self.node, Tree) else ""
 
     @property
     def words(self) -> list[Child]:
@@ -60,7 +60,7 @@ class TreeMatch:
     @property
     def head(self) -> "TreeMatch":
         """The head word, as a match of its own."""
-        return TreeMatch(self._tree, self._tree.head_leaf(self._number), {})
+        return TreeMatch(self._tree, self._tree.head_leaf(self.number), {})
 
     @property
     def named(self) -> dict[str, Child]:
@@ -94,7 +94,7 @@ class TreePattern(Portable):
     `language` gives the ready patterns, and the head rules unless `rules` does.
     """
 
-    _DERIVED = ("pattern", "name", "names", "rules", "uses_function_tags")
+    _DERIVED = ("pattern", "name", "names", "variables", "rules", "uses_function_tags")
 
     def __init__(
         self,
@@ -121,6 +121,7 @@ class TreePattern(Portable):
         self.pattern = pattern
         self.name = entry.name if entry else pattern
         self.names = list(dict.fromkeys(part.name for part in parts if isinstance(part, Name)))
+        self.variables = [name for part in parts if isinstance(part, Label) for _, name in part.groups]
         self.uses_function_tags = any(isinstance(part, Label) and names_a_function(part) for part in parts)
         self.rules = rules or head_rules_of(profile)
         self._max_time = max_time
@@ -154,9 +155,10 @@ class TreePattern(Portable):
         Without `namings`, a node gives only its first match. With `repeats`, it gives one for every way that
         the pattern fits, also through nodes that have no name, which is how Tregex counts by default.
         """
-        return self._matches(Index(tree, self.rules), namings, repeats)
+        return self.search_index(Index(tree, self.rules), namings, repeats)
 
-    def _matches(self, index: Index, namings: bool, repeats: bool = False) -> Iterator[TreeMatch]:
+    def search_index(self, index: Index, namings: bool, repeats: bool = False) -> Iterator[TreeMatch]:
+        """As `finditer`, for the library's own callers, which try many patterns on one indexed tree."""
         run = Run(index, self._max_time)
         search = self._every_way if repeats else self._search
         given = 0

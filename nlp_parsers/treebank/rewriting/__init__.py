@@ -1,0 +1,1 @@
+"""Changing trees by rule, in the language of Tsurgeon."""
