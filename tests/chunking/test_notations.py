@@ -12,6 +12,7 @@ from nlp_parsers.chunking import (
     chunks_to_brackets,
     chunks_to_spans,
     chunks_to_tags,
+    load_rules,
     spans_to_chunks,
     tags_to_chunks,
 )
