@@ -30,6 +30,11 @@ MARKED = [
     "the lid broke. |it was approx. two weeks old. |Avoid it! :) |Thanks.",
     "See\xa0Fig.\xa03.\xa0|It is on Elm\xa0St.\xa0|We saw it.",
     "It broke.|The shop sent file.Open to us.",
+    "Bring these: 1. a pen, 2. some ink and 3. a lamp. |We need 2. |Go.",
+    "We sell 1. pens, 2. ink, or 3. lamps.",
+    "He ran the Min. of Educ. & Sci. for the Assocs. of Leeds.",
+    "What a day 👍🏽 |We all came :) |The cake 🍰 was good. |I ❤️ You Too",
+    "We waited for over an hour... |I was tired. |But... I stayed.",
     "A Day at Sea\n|We sailed at dawn. |It was cold.",
     "Dear Ms. Bell,\n|We thank you for the parcel that you sent to our office in\nLeeds last week.",
     "You will need:\n|- two eggs\n|- some flour\n|Mix them well.",
@@ -94,6 +99,10 @@ def test_spacy_splits_at_the_same_places_and_keeps_its_tokens():
         ("Ito et al., approx. ten (No. 4)", "Ito et al. , approx. ten ( No. 4 )"),
         ("they con-\n  sidered a long-\nterm plan", "they considered a long - term plan"),
         ("an inter-\nnational, un-\nzorbable one", "an international , unzorbable one"),
+        ("I don´t, we can`t", "I do n´t , we ca n`t"),
+        ("us👨‍👩‍👧‍👦and 👍🏽👍🏽 🇫🇷🇯🇵 ❤️!", "us 👨‍👩‍👧‍👦 and 👍🏽 👍🏽 🇫🇷 🇯🇵 ❤️ !"),
+        ("an e-mail's non-stop?! ***** 555-0123", "an e-mail 's non-stop ?! ***** 555-0123"),
+        ("I wanna go,I'm 1990-1995", "I wan na go , I 'm 1990 - 1995"),
         ("see http://a.org/b[1] now", "see http://a.org/b[1 ] now"),
     ],
 )
@@ -123,6 +132,11 @@ def test_counting_a_lexicon():
     words, starters = lexicon.count([text * 3])
     assert ("bill" in words, "approx" in words) == (True, False)
     assert ("the" in starters, "bill" in starters) == (True, False)
+
+
+@pytest.mark.parametrize("language", ["en", "de"])
+def test_a_long_run_of_marks_is_one_token(language):
+    assert tokenize("Ja " + "!" * 10_000 + " so", language) == ["Ja", "!" * 10_000, "so"]
 
 
 def test_unknown_language():

@@ -1,6 +1,5 @@
 import pytest
 
-from nlp_parsers.languages import load_profile
 from nlp_parsers.text.documents import Record
 from nlp_parsers.text.formats.reading import read_records
 from nlp_parsers.text.splitting import LexiconSplitter
@@ -36,7 +35,7 @@ def test_tokens_follow_the_grammar(terminals, text, expected):
 def test_the_english_tokenizer_is_spacys():
     import spacy
 
-    from nlp_parsers.text.tokens import _tokenizer
+    from nlp_parsers.text.tokens import tokenize
 
     text = "Dr. O'Neil can't (e.g., gonna) pay $4.50/km :-) at https://example.org/a-b, well-known--or 5pm..."
-    assert [t.text for t in _tokenizer(load_profile("en"))(text)] == [t.text for t in spacy.blank("en")(text)]
+    assert tokenize(text) == [t.text for t in spacy.blank("en")(text)]
