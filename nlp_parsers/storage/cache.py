@@ -5,25 +5,46 @@ import os
 import warnings
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
+from typing import IO, TypeVar
 
-from nlp_parsers.errors import InputError, ModelFileError, NLPParsersWarning, require
+import numpy as np
+
+from nlp_parsers.errors import InputError, NLPParsersWarning, require
 from nlp_parsers.storage.files import write_binary
 from nlp_parsers.storage.modelfile import Contents, ModelFile
 
 VARIABLE = "NLP_PARSERS_CACHE"
 _KIND, _VERSION = "cached", 1
+_UNREADABLE = (ValueError, EOFError, OSError)
+T = TypeVar("T")
 _log = logging.getLogger(__name__)
 
 
 def cached(name: str, make: Callable[[], Contents]) -> Contents:
     """What is stored under a name, or else what `make` gives. A damaged file is made again."""
+
+    def write(stream: IO[bytes], contents: Contents) -> None:
+        stream.write(ModelFile(_KIND, _VERSION, contents).to_bytes(compress=False))
+
+    return _cached(f"{name}.v{_VERSION}", make, lambda path: ModelFile.read(path).contents, write)
+
+
+def cached_array(name: str, make: Callable[[], np.ndarray]) -> np.ndarray:
+    """As `cached`, for one large array. It is mapped from disk, so all processes share one copy."""
+    return _cached(f"{name}.v{_VERSION}.npy", make, partial(np.load, mmap_mode="r"), np.save)
+
+
+def _cached(
+    name: str, make: Callable[[], T], read: Callable[[Path], T], write: Callable[[IO[bytes], T], None]
+) -> T:
     folder = os.environ.get(VARIABLE) or require("platformdirs", "roberta").user_cache_dir(
         "nlp_parsers", False
     )
-    path = Path(folder, f"{name}.v{_VERSION}")
-    if found := _read(path):
-        return found
+    path = Path(folder, name)
+    with suppress(*_UNREADABLE):
+        return read(path)
     with ExitStack() as stack:
         with suppress(OSError, NotImplementedError):  # without a lock, the work is at worst done twice
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -34,20 +55,14 @@ def cached(name: str, make: Callable[[], Contents]) -> Contents:
             except filelock.Timeout:
                 _log.info("Waiting for another process, which is preparing %s.", path)
                 stack.enter_context(lock.acquire())
-        if found := _read(path):
-            return found
-        contents = make()
+        with suppress(*_UNREADABLE):
+            return read(path)
+        made = make()
         try:
             with write_binary(path) as stream:
-                stream.write(ModelFile(_KIND, _VERSION, contents).to_bytes(compress=False))
+                write(stream, made)
+            return read(path)
         except (InputError, OSError):
             advice = f"so each run prepares the model again; set {VARIABLE} to a folder with room"
-            warnings.warn(f"{folder} cannot be written, {advice}", NLPParsersWarning, stacklevel=2)
-        return contents
-
-
-def _read(path: Path) -> Contents | None:
-    try:
-        return ModelFile.read(path).contents
-    except ModelFileError:
-        return None
+            warnings.warn(f"{folder} cannot be written, {advice}", NLPParsersWarning, stacklevel=3)
+        return made

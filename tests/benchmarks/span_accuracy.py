@@ -13,8 +13,9 @@ from measure import folder
 # isort: split
 import numpy as np
 
-from nlp_parsers import evaluate, load_model, normalize, read_trees
+from nlp_parsers import evaluate, load_model, normalize, parseval, read_trees
 from nlp_parsers.models.english.punctuation import bracket_pairs, pairs_apart
+from nlp_parsers.models.english.soundness import unsound_phrases
 from nlp_parsers.models.span.bracketing import bare, to_bracketing
 from nlp_parsers.models.span.training import retokenize
 from nlp_parsers.treebank.nodes import plain_word
@@ -42,9 +43,12 @@ print("| Text | F1 | Tags |\n|---|---|---|")
 print(f"| MASC {split} | {scores(masc)} |")
 print(f"| CRAFT dev | {scores(sentences(data / 'craft/dev.mrg'))} |")
 print(f"| Penn sample | {scores(penn)} |")
-parser.decoder = "greedy"
-print(f"| MASC {split}, greedy decoder | {scores(masc)} |")
-parser.decoder = "cky"
+for parser.decoder in ("greedy", "cky", "joint"):
+    trees = [analysis.tree for analysis in parser.analyze(sentence.words for sentence in masc)]
+    unsound = np.mean([any(unsound_phrases(tree)) for tree in trees])
+    score = parseval((sentence.tree() for sentence in masc), trees)
+    title = f"MASC {split}, {parser.decoder}: {unsound:.2%} unsound"
+    print(f"| {title} | {100 * score.f1:.2f} | {100 * score.tagging_accuracy:.2f} |")
 functions = evaluate(load_model(name, function_tags=True), [gold.tree() for gold in masc], progress=False)
 print(f"\nF1 of function tags on MASC {split}: {100 * functions.function_tags.f1:.2f}")
 paired = parser.analyze([gold.words for gold in penn if bracket_pairs(gold.words)])

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -15,6 +16,9 @@ from nlp_parsers.cli.train.shared import Language, Model, Seed, Treebanks
 def span(
     files: Treebanks,
     output: Model,
+    start: Annotated[
+        str | None, typer.Option("--from", metavar="MODEL", help="Adapt this span model, such as en.")
+    ] = None,
     dev: Annotated[
         list[str] | None, typer.Option(metavar="FILE", help="Trees to score after each epoch.")
     ] = None,
@@ -48,6 +52,10 @@ def span(
         list[str] | None,
         typer.Option(metavar="FILES", help="Plain text, a paragraph a line. Give it once for each genre."),
     ] = None,
+    sift: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FILES", help="As --text, but label mostly what the --from model is unsure of."),
+    ] = None,
     text_words: Annotated[int | None, typer.Option(min=1, help="The most words of --text to label.")] = None,
     text_ratio: Annotated[
         float | None, typer.Option(help="The teacher's trees in an epoch, for each of the treebank's (4).")
@@ -58,11 +66,14 @@ def span(
     labels: Annotated[
         str | None, typer.Option(metavar="FOLDER", help="Where to keep the teacher's labels (MODEL.labels).")
     ] = None,
+    retokenize: Annotated[
+        bool, typer.Option("--retokenize", help="Also learn the trees over the tokens of --language.")
+    ] = False,
     seed: Seed = 0,
     skip_malformed: SkipMalformed = False,
     encoding: Encoding = None,
 ) -> None:
-    """Train the neural parser, or on files of chunks a chunker. If stopped, the same command goes on."""
+    """Train or adapt the neural parser, or on chunks a chunker. If stopped, the same command goes on."""
     from nlp_parsers.chunking.corpus import chunked_sentences, looks_chunked
     from nlp_parsers.models.span import SpanChunker, SpanParser
 
@@ -85,12 +96,13 @@ def span(
         "adapter_layers": adapter_layers,
         "text_ratio": text_ratio,
         "gold_finish": gold_finish,
+        "retokenize": retokenize or None,
     }
-    teaching = {"teacher": teacher, "text": text, "text_words": text_words, "labels": labels}
+    teaching = {"teacher": teacher, "text": text, "sift": sift, "text_words": text_words, "labels": labels}
     if chunked := looks_chunked(files, encoding):
-        refuse("to chunks", **teaching)
+        refuse("to chunks", **teaching, **{"from": start})
     else:
-        settings |= teaching | {"labels": labels or (teacher and f"{output}.labels")}
+        settings |= teaching | {"start": start, "labels": labels or (teacher and f"{output}.labels")}
 
     def read(paths: list[str]) -> Iterator[Any]:
         if chunked:
@@ -110,6 +122,8 @@ def span(
         **{name: value for name, value in settings.items() if value is not None},
     )
     parser.save(output)
-    os.remove(checkpoint)
+    Path(checkpoint).unlink()
     score = "" if parser.info["dev_f1"] is None else f", dev F1 {100 * parser.info['dev_f1']:.2f}"
+    if gain := parser.info.get("adaptation"):
+        score = f", held-out F1 {100 * gain['f1_before']:.2f} before and {100 * gain['f1_after']:.2f} after"
     say(f"Wrote {output} ({os.path.getsize(output) / 1e6:.1f} MB{score}).")

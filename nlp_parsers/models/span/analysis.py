@@ -105,7 +105,8 @@ class Analyzer:
             yield indices, self._score([requests[index] for index in indices])
 
     def _score(self, requests: Sequence[Request]) -> Batch:
-        inputs = encode([request.words for request in requests], self.vocabulary, self.subwords)
+        words, tags, _ = zip(*requests, strict=True)
+        inputs = encode(words, self.vocabulary, self.subwords, tags)
         span_scores, tag_scores, *states = self.scorer(inputs)
         if len(span_scores) != len(inputs["starts"]) or len(tag_scores) != len(inputs["words"]):
             raise ModelFileError("the network does not score each span and word")

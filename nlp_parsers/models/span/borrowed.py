@@ -9,17 +9,16 @@ import logging
 import os
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from nlp_parsers.errors import NLPParsersError, require
 from nlp_parsers.models.span.eight_bits import quantized
-from nlp_parsers.storage.cache import cached
+from nlp_parsers.storage.cache import cached, cached_array
 from nlp_parsers.storage.modelfile import Contents
 
 WEIGHTS_FILE = "model.safetensors"
@@ -31,9 +30,10 @@ def digest_of(path: str | Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def read_tensors(path: str | Path) -> Iterator[tuple[str, np.ndarray]]:
+def read_tensors(path: str | Path, only: Collection[str] | None = None) -> Iterator[tuple[str, np.ndarray]]:
+    require("ml_dtypes", "roberta")  # which teaches NumPy bfloat16
     with require("safetensors", "roberta").safe_open(path, "numpy") as file:
-        for key in file.keys():  # noqa: SIM118
+        for key in file.keys() if only is None else only:
             yield key, file.get_tensor(key)
 
 
@@ -43,6 +43,9 @@ class Borrowed:
 
     A table is "float16". A linear layer is "int8", and has the array `NAME/smoothing` and, if it has an
     adapter, `NAME/down` and `NAME/up`.
+
+    The `table` of subword vectors is in no graph. It is cached once for all models of one encoder and
+    mapped from disk, and the graph is handed the rows that it needs. Older models have it in `sources`.
     """
 
     encoder: str  # a name on the hub, or a folder
@@ -50,8 +53,10 @@ class Borrowed:
     sha256: str
     sources: dict[str, tuple[str, str]]
     arrays: dict[str, np.ndarray] = field(repr=False)
+    table: str | None = None  # the encoder's name for it
+    size: int | None = None  # of the encoder's file, in bytes
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "arrays"}
 
     def weights(self) -> dict[str, np.ndarray]:
@@ -59,8 +64,22 @@ class Borrowed:
         digest = hashlib.sha256(json.dumps([self.sha256, self.sources], sort_keys=True).encode())
         for name in sorted(self.arrays):
             digest.update(self.arrays[name].tobytes())
-        name = re.sub(r"[^\w-]", "_", os.path.basename(self.encoder))
-        return cached(f"{name}-{digest.hexdigest()[:16]}", self.prepare).arrays
+        return cached(f"{self._name}-{digest.hexdigest()[:16]}", self.prepare).arrays
+
+    def subword_vectors(self) -> np.ndarray | None:
+        """The encoder's table, in float16."""
+        if not self.table:
+            tables = [name for name, (_, form) in self.sources.items() if form == "float16"]
+            return max(map(self.weights().__getitem__, tables), key=len, default=None)
+        return cached_array(f"{self._name}-{self.sha256[:16]}-subwords", self.prepare_table)
+
+    @property
+    def _name(self) -> str:
+        return re.sub(r"[^\w-]", "_", os.path.basename(self.encoder))
+
+    def prepare_table(self) -> np.ndarray:
+        with self._checked_file() as path:
+            return next(read_tensors(path, [str(self.table)]))[1].astype(np.float16)
 
     def prepare(self) -> Contents:
         wanted: dict[str, list[tuple[str, str]]] = {}
@@ -68,8 +87,8 @@ class Borrowed:
             wanted.setdefault(key, []).append((name, form))
         weights = {}
         with self._checked_file() as path:
-            for key, tensor in read_tensors(path):
-                for name, form in wanted.get(key, ()):
+            for key, tensor in read_tensors(path, wanted):
+                for name, form in wanted[key]:
                     if form == "int8":
                         weights[name], weights[f"{name}/scale"] = quantized(self._folded(name, tensor))
                     else:
@@ -111,6 +130,14 @@ class Borrowed:
 
     def _download(self, folder: str | None, again: bool) -> str:
         hub = require("huggingface_hub", "roberta")
+        is_here = isinstance(
+            hub.try_to_load_from_cache(self.encoder, WEIGHTS_FILE, folder, self.revision), str
+        )
+        if self.size and (again or not is_here):
+            # A warning, since Python shows those even if the user has not set up logging.
+            _log.warning(
+                "Downloading %s from huggingface.co, once: %s MB.", self.encoder, f"{self.size // 10**6:,}"
+            )
         options = {"revision": self.revision, "cache_dir": folder, "force_download": again}
         try:
             return str(hub.hf_hub_download(self.encoder, WEIGHTS_FILE, **options))

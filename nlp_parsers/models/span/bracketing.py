@@ -10,13 +10,14 @@ from nlp_parsers.errors import TreebankError
 from nlp_parsers.treebank.nodes import category
 
 ROOT = "TOP"
-Chain: TypeAlias = tuple[str, ...]
+Chain: TypeAlias = tuple[str, ...]  # the labels of one span, outermost first
+Chains: TypeAlias = dict[tuple[int, int], Chain]  # by (start, end)
 
 
 class Bracketing(NamedTuple):
     words: list[str]
     tags: list[str]
-    chains: dict[tuple[int, int], Chain]  # by (start, end); the outermost label comes first
+    chains: Chains
 
     def spans(self) -> list[tuple[int, int, Chain]]:
         """In preorder."""
@@ -34,6 +35,11 @@ def bare(chain: Chain) -> Chain:
     return tuple(map(category, chain))
 
 
+def joined_chain(outer: Chain, inner: Chain) -> Chain:
+    """The labels of two phrases that have come to hold the same words. NP over NP is one NP."""
+    return outer + (inner[1:] if bare(outer)[-1:] == bare(inner)[:1] else inner)
+
+
 def to_bracketing(tree: Tree) -> Bracketing:
     """The spans below the wrapper of a normalised tree.
 
@@ -41,7 +47,7 @@ def to_bracketing(tree: Tree) -> Bracketing:
     {(1, 2): ('ADVP',), (0, 2): ('S', 'VP')}
     """
     result = Bracketing([], [], {})
-    stack: list[tuple[Any, int | None]] = [(child, None) for child in reversed(tree)]
+    stack: list[tuple[Tree | str, int | None]] = [(child, None) for child in reversed(tree)]
     while stack:
         node, start = stack.pop()
         if not isinstance(node, Tree):

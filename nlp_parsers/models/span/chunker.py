@@ -45,16 +45,15 @@ class SpanChunker(Chunker, ProfiledModel):
         require("torch", "train")
         require("onnx", "train")
         from nlp_parsers.models.span.training.examples import Examples, read_sentences
-        from nlp_parsers.models.span.training.run import train
+        from nlp_parsers.models.span.training.run import Job, train
 
         given = {"training": chunks, "extra": extra, "dev": dev}
         read = (
             read_sentences(map(_as_parse, chunked_sentences(() if one is None else one)), role)
             for role, one in given.items()
         )
-        return cls(
-            train(SpanParser, Examples(next(read), next(read), next(read)), chosen, checkpoint, flat=True)
-        ).set_language(chosen.language)
+        job = Job(Examples(next(read), next(read), next(read)), chosen, checkpoint, flat=True)
+        return cls(train(SpanParser, job)).set_language(chosen.language)
 
     def _labels(self) -> tuple[list[str], list[str]]:
         return self._parser._labels()

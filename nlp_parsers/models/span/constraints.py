@@ -99,8 +99,7 @@ def constrain(
     `tag_scores` has a second column for each tag, which stands for that tag imposed against the network.
     """
     for scores, tag in zip(tag_scores, request.tags, strict=False):
-        if tag in vocabulary.tags:
-            number = vocabulary.tags.index(tag)
+        if tag and (number := vocabulary.tag_numbers.get(tag)) is not None:
             column = number if number == scores.argmax() else number + len(vocabulary.tags)
             scores[:] = -np.inf
             scores[column] = 0

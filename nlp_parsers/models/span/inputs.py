@@ -47,9 +47,15 @@ def batches_by_length(
 
 
 def encode(
-    sentences: Sequence[Sequence[str]], vocabulary: Vocabulary, subwords: Subwords | None = None
+    sentences: Sequence[Sequence[str]],
+    vocabulary: Vocabulary,
+    subwords: Subwords | None = None,
+    tags: Sequence[Sequence[str | None]] = (),
 ) -> dict[str, np.ndarray]:
-    """The network's inputs. Words are laid out as (position, sentence), between START and STOP."""
+    """The network's inputs. Words are laid out as (position, sentence), between START and STOP.
+
+    `tags` are those that are known beforehand, sentence by sentence.
+    """
     size = len(sentences)
     lengths = np.array([len(sentence) for sentence in sentences], np.int64)
     distinct: dict[str, int] = {}
@@ -64,10 +70,17 @@ def encode(
     forms[lengths + 1, np.arange(size)] = STOP
     spellings = np.full_like(forms, len(distinct))  # one past the last: no spelling
     spellings[row, column] = numbers
+    given_tags = np.zeros_like(forms)  # one more than the tag's number, or 0
+    for place, known in enumerate(tags):
+        if any(known):
+            given_tags[1 : len(known) + 1, place] = [
+                vocabulary.tag_numbers.get(tag or "", -1) + 1 for tag in known
+            ]
     spans = np.concatenate([fenceposts(len(s)) * size + place for place, s in enumerate(sentences)], axis=1)
     inputs = {
         "forms": forms,
         "spellings": spellings,
+        "given_tags": given_tags,
         "affixes": features[:, 1 : 1 + AFFIXES].copy(),
         "characters": features[:, 1 + AFFIXES :].copy(),
         "lengths": lengths + 2,

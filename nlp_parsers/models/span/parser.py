@@ -1,6 +1,5 @@
 """`SpanParser`: the trained network behind NLTK's parser interface."""
 
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
 from functools import cached_property
@@ -11,9 +10,9 @@ from nltk import Tree
 
 from nlp_parsers.batching import batches
 from nlp_parsers.errors import InputError, require
+from nlp_parsers.evaluation.pairing import Trees, open_trees
 from nlp_parsers.forest.ranking import first_trees
 from nlp_parsers.models.base import MAX_WORDS, Tokens, TrainedParser, cut, words_and_tags
-from nlp_parsers.models.loading import load_model
 from nlp_parsers.models.span.analysis import Analysis, Analyzer, join
 from nlp_parsers.models.span.borrowed import Borrowed
 from nlp_parsers.models.span.children import ChildModel
@@ -48,6 +47,7 @@ class SpanParser(TrainedParser):
     # Pickles of the first release lack these.
     _functions: Runtime | None = None
     _children: ChildModel | None = None
+    _word_pairs: bytes | None = None  # only for adapting; see training/rehearsal.py
     function_tags = False
 
     def __init__(
@@ -72,12 +72,14 @@ class SpanParser(TrainedParser):
     @classmethod
     def train(
         cls,
-        trees: Any,
-        dev: Any = None,
+        trees: Trees,
+        dev: Trees | None = None,
         *,
-        extra: Any = None,
+        start: "SpanParser | StrPath | None" = None,
+        extra: Trees | None = None,
         teacher: "SpanParser | StrPath | None" = None,
         text: StrPath | Sequence[StrPath] = (),
+        sift: StrPath | Sequence[StrPath] = (),
         text_words: int | None = None,
         labels: StrPath | None = None,
         checkpoint: StrPath | None = None,
@@ -85,34 +87,35 @@ class SpanParser(TrainedParser):
     ) -> Self:
         """Train on `trees`, and keep the weights that score best on `dev`. Needs the `train` extra.
 
-        Each is a path, a corpus reader or some trees. Each epoch also samples from `extra`, a treebank of
-        other text. A `teacher` labels up to `text_words` of `text` to learn from too: files with a paragraph
-        a line, a path or glob for each genre. Its labels are kept in the folder `labels`, if one is given.
+        Each is a path, a corpus reader or some trees. With `start`, such as "en", it adapts that model
+        instead of beginning from nothing. Each epoch also samples from `extra`, a treebank of other text.
+
+        A `teacher` labels up to `text_words` of `text` to learn from too: files with a paragraph a line, a
+        path or glob for each genre. Of `sift` it labels mostly the sentences that `start` is unsure of. Its
+        labels are kept in the folder `labels`, if one is given.
 
         With `checkpoint`, the state is saved in that file as training goes, and the same call resumes from
         it. The other keywords are the fields of `Settings`. Progress is logged at level INFO.
         """
-        chosen = Settings(**settings)
-        if (teacher is None) != (not text) or (teacher is None and (text_words or labels)):
+        has_text = bool(text or sift)
+        if ((teacher or text_words or labels) and not has_text) or (has_text and not (teacher or start)):
             raise InputError("learning from plain text needs both a teacher and the text for it to label")
-        if isinstance(teacher, str | os.PathLike):
-            teacher = load_model(teacher)
-        if teacher is not None and not isinstance(teacher, SpanParser):
-            raise InputError(f"a teacher is a span parser, not a {type(teacher).__name__}")
+        if sift and not (teacher and start):
+            raise InputError("sifting text needs a teacher, and a model to start from")
+        if not start:
+            Settings(**settings)  # so that a mistake shows before torch is loaded
         require("torch", "train")
         require("onnx", "train")
-        from nlp_parsers.evaluation.pairing import open_trees
         from nlp_parsers.models.span.training.examples import Examples, read_sentences
-        from nlp_parsers.models.span.training.run import train
-        from nlp_parsers.models.span.training.teacher import label_text
+        from nlp_parsers.models.span.training.planning import PlainText, span_parser, train_parser
 
+        teacher = span_parser(teacher, "a teacher")
+        start = span_parser(start, "a model to start from")
         given = {"training": trees, "extra": extra, "dev": dev}
         read = (read_sentences(() if one is None else open_trees(one), role) for role, one in given.items())
         examples = Examples(next(read), next(read), next(read))
-        if teacher:
-            genres = [text] if isinstance(text, str | os.PathLike) else text
-            examples.taught = label_text(teacher, genres, text_words, labels)
-        return train(cls, examples, chosen, checkpoint, teacher).set_language(chosen.language)
+        plain = PlainText(text, sift, text_words, labels)
+        return train_parser(cls, examples, settings, plain, teacher, start, checkpoint)
 
     def _labels(self) -> tuple[list[str], list[str]]:
         return self._vocabulary.tags, self._vocabulary.labels
@@ -198,6 +201,8 @@ class SpanParser(TrainedParser):
         blobs = {"network.onnx": self._runtime.graph}
         if self._functions:
             blobs["functions.onnx"] = self._functions.graph
+        if self._word_pairs:
+            blobs["word_pairs.json"] = self._word_pairs
         return Contents(meta, borrowed.arrays if borrowed else {}, blobs)
 
     @classmethod
@@ -210,6 +215,7 @@ class SpanParser(TrainedParser):
         children = ChildModel.from_json(meta["children"]) if meta.get("children") else None
         functions = blobs.get("functions.onnx")
         parser = cls(blobs["network.onnx"], vocabulary, subwords, meta["info"], borrowed, functions, children)
+        parser._word_pairs = blobs.get("word_pairs.json")
         parser.decoder = meta["decoder"]
         parser.function_tags = meta.get("function_tags", False)
         if borrowed:

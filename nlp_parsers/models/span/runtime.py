@@ -4,23 +4,29 @@ import multiprocessing
 import os
 import threading
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from nlp_parsers.errors import ModelFileError, NLPParsersError
 from nlp_parsers.models.span.borrowed import Borrowed
 
+if TYPE_CHECKING:
+    from onnxruntime import InferenceSession
+
 _opening = threading.Lock()
 
 
 def open_session(
     graph: bytes, weights: Mapping[str, np.ndarray] | None = None, *, threads: int = 1, pooled: bool = True
-) -> Any:
+) -> "InferenceSession":
     """A session for a graph and the weights that it lacks. If `pooled`, runs reuse their memory."""
+    # Only this, set before it loads, stops onnxruntime from writing a device id and a queue of events.
+    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
     import onnxruntime
 
-    onnxruntime.disable_telemetry_events()
+    if os.environ["ORT_DISABLE_TELEMETRY"] != "0":
+        onnxruntime.disable_telemetry_events()
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads, options.inter_op_num_threads = threads, 1
     options.enable_mem_pattern = False  # it keeps a plan for every shape of batch
@@ -31,6 +37,16 @@ def open_session(
     if weights:
         options.add_external_initializers(list(weights), values)
     return onnxruntime.InferenceSession(graph, options, ["CPUExecutionProvider"], enable_fallback=False)
+
+
+def run_session(
+    session: "InferenceSession", inputs: Mapping[str, np.ndarray], table: np.ndarray | None = None
+) -> list[np.ndarray]:
+    """A graph's outputs. `table` has the vectors of subwords, if the graph does not."""
+    if table is not None:
+        inputs = {**inputs, "piece_vectors": np.asarray(table[inputs["pieces"]])}
+    wanted = (declared.name for declared in session.get_inputs())  # older graphs have fewer
+    return list(session.run(None, {name: inputs[name] for name in wanted}))
 
 
 def usual_threads() -> int:
@@ -47,30 +63,35 @@ def usual_threads() -> int:
 class Runtime:
     """Runs a graph. With `threaded`, which pays only for a large one, it uses the usual threads."""
 
+    _table: np.ndarray | None = None
+
     def __init__(self, graph: bytes, borrowed: Borrowed | None = None, threaded: bool = False) -> None:
         self.graph = graph
         self.borrowed = borrowed
         self._threaded = threaded
         # A fork loses a session's threads. The child must not use that session, nor free it.
-        self._sessions: dict[int | None, Any] = {}
+        self._sessions: dict[int | None, InferenceSession] = {}
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return type(self), (self.graph, self.borrowed, self._threaded)
 
-    def _session(self) -> Any:
+    def _session(self) -> "InferenceSession":
         if session := self._sessions.get(None) or self._sessions.get(os.getpid()):
             return session
         with _opening:
             if not (session := self._sessions.get(None) or self._sessions.get(os.getpid())):
                 threads = usual_threads() if self._threaded else 1
                 weights = self.borrowed.weights() if self.borrowed else None
+                self._table = (
+                    self.borrowed.subword_vectors() if self.borrowed and self.borrowed.table else None
+                )
                 session = open_session(self.graph, weights, threads=threads)
                 self._sessions[os.getpid() if threads > 1 else None] = session
             return session
 
     def __call__(self, inputs: Mapping[str, np.ndarray]) -> list[np.ndarray]:
         try:
-            return list(self._session().run(None, dict(inputs)))
+            return run_session(self._session(), inputs, self._table)
         except (ImportError, MemoryError, NLPParsersError):
             raise
         except Exception as error:  # onnxruntime's errors share no narrower base

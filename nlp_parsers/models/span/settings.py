@@ -1,6 +1,6 @@
 """What can be chosen when training a span parser."""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass
 
 from nlp_parsers.errors import InputError
 
@@ -14,7 +14,10 @@ _POSITIVE = (
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The keyword options of `SpanParser.train`; docs/training.md explains them."""
+    """The keyword options of `SpanParser.train`; docs/training.md explains them.
+
+    A new one goes last, since the first version of checkpoints depends on their order.
+    """
 
     encoder: str | None = None
     language: str | None = None
@@ -35,6 +38,7 @@ class Settings:
     text_ratio: float = 4.0
     gold_finish: float = 0.0
     optimizer: str = OPTIMIZERS[0]
+    retokenize: bool = False
 
     def __post_init__(self) -> None:
         if self.encoder_learning_rate is None:
@@ -54,14 +58,3 @@ class Settings:
         for name in ("seed", "encoder_learning_rate", "adapter_rank"):
             if getattr(self, name) < 0:
                 raise InputError(f"{name} cannot be negative")
-
-    def identity(self) -> str:
-        """What makes a run this run: all but the budget, which may change when it is resumed.
-
-        Later options count only if they are set, so that earlier checkpoints still match.
-        """
-        names = [field.name for field in fields(self)]
-        later = names[names.index("optimizer" if self.encoder else "adapter_rank") :]
-        unset = [name for name in later if getattr(self, name) == getattr(Settings, name)]
-        values = asdict(self) | {"epochs": None, "minutes": None}
-        return f"Settings({', '.join(f'{name}={values[name]!r}' for name in names if name not in unset)})"

@@ -19,10 +19,28 @@ LONGEST_WINDOW = 512
 _MOST_PIECES = 12  # of one word, such as a URL; the middle is dropped
 _AS_IN_TEXT = {"``": '"', "''": '"', "`": "'"}
 _NO_SPACE_BEFORE = re.compile(r"[,.;:!?%)\]}/-]|''|'(s|m|d|re|ve|ll|t)?", re.IGNORECASE)
+_UNSPACED = re.compile("[\u3000-\u30ff\u3400-\u9fff\uff00-\uffef]")  # Chinese and Japanese
 _NO_SPACE_AFTER = frozenset(["(", "[", "{", "$", "/", "-", "``", "`"])
 
 
-def as_written(words: Sequence[str]) -> list[str]:
+def is_spaced(before: str, word: str) -> bool:
+    """Whether running text in any language has a space between two words.
+
+    >>> [is_spaced(*pair) for pair in [("l'", "eau"), ("dit", "-il"), ("猫", "が"), ("el", "gato")]]
+    [False, False, False, True]
+    """
+    if _UNSPACED.match(before[-1:]) or _UNSPACED.match(word):
+        return False
+    is_elided = len(before) > 1 and before[-1] in "'’-" and before[-2].isalpha()
+    is_enclitic = len(word) > 1 and word[0] == "-" and word[1].isalpha()
+    return _is_spaced_in_english(before, word) and not (is_elided or is_enclitic or before in ("¿", "¡"))
+
+
+def _is_spaced_in_english(before: str, word: str) -> bool:
+    return not (before in _NO_SPACE_AFTER or _NO_SPACE_BEFORE.fullmatch(word))
+
+
+def as_written(words: Sequence[str], spaced: Callable[[str, str], bool] = _is_spaced_in_english) -> list[str]:
     """Each word with the space that it would have in running text, which is what an encoder has learned from.
 
     >>> as_written(["I", "do", "n't", "(", "yet", ")", "."])
@@ -37,8 +55,7 @@ def as_written(words: Sequence[str]) -> list[str]:
         if words[position].lower() == "n't":
             words[position - 1 : position + 1] = words[position - 1] + words[position][0], words[position][1:]
     return [
-        ("" if before in _NO_SPACE_AFTER or _NO_SPACE_BEFORE.fullmatch(word) else " ")
-        + _AS_IN_TEXT.get(word, word)
+        (" " if spaced(before, word) else "") + _AS_IN_TEXT.get(word, word)
         for before, word in zip(["", *words], words, strict=False)
     ]
 
@@ -52,6 +69,8 @@ class Subwords:
     pad: int
     window: int  # the most subwords in a window, without the special ones
     spaced: bool = True  # a space before every word, as in the first version of the model format
+    # In SentencePiece, the subword that is only a space. It says nothing of its word, so it is left out.
+    bare_space: int | None = None
 
     def __post_init__(self) -> None:
         if self.window < 1:  # the first release stored -5 for an encoder with no limit
@@ -69,14 +88,18 @@ class Subwords:
         tokenizer.encode_special_tokens = True
         return partial(tokenizer.encode, add_special_tokens=False)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if not name.startswith("_")}
 
     @cached_property
     def _split(self) -> Callable[[str], list[int]]:
         @lru_cache(maxsize=100_000)
         def split(text: str) -> list[int]:
-            ids = list(self._encode(text.encode(errors="replace").decode()).ids)
+            ids = [
+                piece
+                for piece in self._encode(text.encode(errors="replace").decode()).ids
+                if piece != self.bare_space
+            ]
             return (ids if len(ids) <= _MOST_PIECES else ids[: _MOST_PIECES - 2] + ids[-2:]) or [self.unknown]
 
         return split
@@ -86,7 +109,8 @@ class Subwords:
         # Byte-level tokenizers mark the start of a word by the space before it.
         if self.spaced:
             return [self._split(" " + _AS_IN_TEXT.get(word, word)) for word in map(plain, words)]
-        return list(map(self._split, as_written(words)))
+        written = as_written(words) if self.bare_space is None else as_written(words, is_spaced)
+        return list(map(self._split, written))
 
     def count(self, words: Sequence[str]) -> int:
         return sum(map(len, self.split(words)))
@@ -95,7 +119,8 @@ class Subwords:
         """The windows, and where in them each word's first and last subwords are."""
         windows: list[list[int]] = []
         shape = (2, max(map(len, sentences)) + 2, len(sentences))
-        rows, columns = np.zeros(shape, np.int64), np.zeros(shape, np.int64)
+        rows = np.zeros(shape, np.int64)
+        columns = np.zeros(shape, np.int64)
         for place, sentence in enumerate(sentences):
             split = self.split(sentence)
             pieces = [piece for word in split for piece in word]

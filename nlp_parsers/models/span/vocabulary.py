@@ -5,26 +5,31 @@ import struct
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import repeat
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
 from nlp_parsers.models.span.bracketing import Bracketing, Chain, bare
 from nlp_parsers.treebank.nodes import function_of
 
+Key = TypeVar("Key", bound=str | Chain)
+
 PAD, UNKNOWN, START, STOP = range(4)
 RESERVED = 4
 AFFIXES = 6
 CHARACTERS = 16
-_MOST_FORMS, _MOST_AFFIXES = 50_000, 24_000  # their vectors are most of a model file
+_MOST_FORMS = 50_000  # that one run adds; their vectors are most of a model file
+_MOST_AFFIXES = 24_000
 _CACHE_SIZE = 100_000
 _ROW = struct.Struct(f"={1 + AFFIXES + CHARACTERS}i")
 
 _ESCAPES = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
-_PLAIN = str.maketrans({"“": "``", "”": "''", "‘": "`", "’": "'", "´": "'", "—": "--", "‐": "-", "‑": "-"})
+_PLAIN = str.maketrans(
+    {"“": "``", "”": "''", "‘": "`", "’": "'", "´": "'", "ʼ": "'", "′": "'", "—": "--", "‐": "-", "‑": "-"}
+)
 
 
 def plain(word: str) -> str:
@@ -35,6 +40,8 @@ def plain(word: str) -> str:
     """
     if not word.isascii():
         word = unicodedata.normalize("NFKC", word.translate(_PLAIN))
+    if "`" in word and word.strip("`"):  # as in n`t
+        word = word.replace("`", "'")
     return _ESCAPES.get(word.upper(), word).replace("\\/", "/")
 
 
@@ -54,8 +61,11 @@ def _affixes(word: str) -> list[str]:
     return [f"={shape}", f"<{form[:3]}", f"[{form[:5]}", f"2{form[-2:]}", f"3{form[-3:]}", f"4{form[-4:]}"]
 
 
-def _frequent(counts: Counter[Any], least: int, most: int | None = None) -> list[Any]:
-    return sorted(key for key, count in counts.most_common(most) if count >= least)
+def _extended(known: Sequence[Key], counts: Counter[Key], least: int, most: int | None = None) -> list[Key]:
+    """What is known, and then up to `most` of the commonest new keys that were seen `least` times."""
+    old = set(known)
+    new = Counter({key: count for key, count in counts.items() if count >= least and key not in old})
+    return [*known, *sorted(key for key, _ in new.most_common(most))]
 
 
 def _numbered(keys: Iterable[str]) -> dict[str, int]:
@@ -90,11 +100,21 @@ class Vocabulary:
         """A number for each tag and each label."""
         return _numbered(sorted({*self.tags, *self.labels}))
 
+    @cached_property
+    def tag_numbers(self) -> dict[str, int]:
+        return {tag: number for number, tag in enumerate(self.tags)}
+
     @classmethod
     def collect(
         cls, sentences: Sequence[Bracketing], text: Sequence[Bracketing] = (), flat: bool = False
     ) -> Self:
         """The labels of `sentences`, and the words of those and of `text`."""
+        rooted = sum((0, len(sentence.words)) in sentence.chains for sentence in sentences)
+        empty = cls([], [], [], [], [()], rooted=not flat and rooted >= 0.95 * len(sentences), flat=flat)
+        return empty.extended(sentences, text)
+
+    def extended(self, sentences: Sequence[Bracketing], text: Sequence[Bracketing] = ()) -> Self:
+        """This vocabulary with what is new in some trees and text. What it has keeps its number."""
         words = Counter(word for sentence in (*sentences, *text) for word in sentence.words)
         forms: Counter[str] = Counter()
         affixes: Counter[str] = Counter()
@@ -106,20 +126,19 @@ class Vocabulary:
             affixes.update(_affixes(word))  # by type: an affix is of use only if several words share it
         labelled = [chain for sentence in sentences for chain in sentence.chains.values()]
         chains = Counter(map(bare, labelled))
-        marks = Counter(function_of(label) for chain in labelled for label in chain)
-        functions = [mark for mark in _frequent(marks, 1 + chains.total() // 100_000) if mark]
-        rooted = sum((0, len(sentence.words)) in sentence.chains for sentence in sentences)
+        marks = Counter(filter(None, (function_of(label) for chain in labelled for label in chain)))
         # Each chain costs time on every span, so the very rarest of a large treebank are left out.
-        common = _frequent(chains, 1 + chains.total() // 100_000)
-        return cls(
-            forms=_frequent(forms, 2, _MOST_FORMS),
-            affixes=_frequent(affixes, 4, _MOST_AFFIXES),
-            characters=_frequent(characters, 3),
-            tags=sorted({tag for sentence in sentences for tag in sentence.tags}),
-            chains=[(), *common],
-            rooted=not flat and rooted >= 0.95 * len(sentences),
-            flat=flat,
-            functions=["", *functions] if functions else [],
+        least = 1 + chains.total() // 100_000
+        functions = _extended(self.functions or [""], marks, least)
+        # A new network learns to read unknown words from those that it sees once. A trained one has.
+        return replace(
+            self,
+            forms=_extended(self.forms, forms, 1 if self.forms else 2, _MOST_FORMS),
+            affixes=_extended(self.affixes, affixes, 4, _MOST_AFFIXES),
+            characters=_extended(self.characters, characters, 3),
+            tags=_extended(self.tags, Counter(tag for sentence in sentences for tag in sentence.tags), 1),
+            chains=_extended(self.chains, chains, least),
+            functions=functions if len(functions) > 1 else [],
         )
 
     def to_json(self) -> dict[str, Any]:

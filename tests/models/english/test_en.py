@@ -1,4 +1,5 @@
 import multiprocessing
+import os
 import pickle
 import subprocess
 import sys
@@ -173,3 +174,10 @@ def test_contents_that_do_not_fit(damage):
     damage(file.contents)
     with pytest.raises(ModelFileError, match="damaged"):
         model_from_bytes(file.to_bytes(compress=False))
+
+
+def test_nothing_is_written_in_the_home_folder(tmp_path):
+    program = "import nlp_parsers; nlp_parsers.load_model().parse_one(['Go'])"
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(("ORT_", "XDG_", "CI"))}
+    subprocess.run([sys.executable, "-c", program], env=kept | {"HOME": str(tmp_path)}, check=True)
+    assert list(tmp_path.iterdir()) == []

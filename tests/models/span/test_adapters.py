@@ -13,6 +13,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import numpy as np
 import pytest
 from invented_language import DEV, SENTENCES, SMALL, TRAIN
+from nltk import Tree
 
 from nlp_parsers import SpanParser, load_model, parseval
 from nlp_parsers.errors import InputError, NLPParsersError, NLPParsersWarning
@@ -245,3 +246,25 @@ def test_an_encoder_with_no_limit_on_positions(tmp_path):
     read = inputs["pieces"].ravel()[inputs["word_pieces"]][:, 1:-1, 0]
     np.testing.assert_array_equal(read, np.tile(read[:, :2], 120))
     assert len(set(read.ravel())) == 3
+
+
+def test_a_model_with_adapters_adapts_and_shares_its_table(trained, cache):
+    fixes = [Tree("P", [*tree, Tree("NEW", [Tree("q", ["bai"])])]) for tree in DEV]
+    mine = SpanParser.train(fixes, fixes, start=trained / "model", learning_rate=0.02, epochs=6)
+    assert mine.info["adaptation"]["f1_after"] > 0.9 > mine.info["adaptation"]["f1_before"]
+    assert (len(list(cache.glob("*.v1"))), len(list(cache.glob("*.npy")))) == (2, 1)
+    assert isinstance(mine._runtime._table, np.memmap)
+
+
+def test_an_encoder_in_bfloat16_opens_without_torch(tmp_path):
+    sizes = {"hidden_size": 16, "intermediate_size": 24, "num_attention_heads": 2, "num_hidden_layers": 1}
+    encoder = save_encoder(tmp_path / "encoder", transformers.BertConfig(vocab_size=50, **sizes))
+    transformers.AutoModel.from_pretrained(encoder).bfloat16().save_pretrained(encoder)
+    SpanParser.train(TRAIN[:20], encoder=encoder, adapter_rank=2, epochs=1, **SMALL).save(tmp_path / "model")
+    program = (
+        "import sys, nlp_parsers; print(nlp_parsers.load_model(sys.argv[1]).parse_one(['katu']).leaves())"
+    )
+    assert (
+        subprocess.check_output([sys.executable, "-c", program, tmp_path / "model"], text=True)
+        == "['katu']\n"
+    )

@@ -33,6 +33,21 @@ from nlp_parsers.models.span.training import retokenize
             "(VP (MD can) (RB not) (VP (VB go)))",
             "(VP (MD cannot) (VP (VB go)))",
         ),
+        (
+            retokenize.as_headline,
+            "(S (NP (DT The) (NN mayor)) (VP (MD will) (VP (VB open) (NP (DT a) (NN school)))) (. .))",
+            "(S (NP (NN Mayor)) (VP (TO to) (VP (VB open) (NP (NN school)))))",
+        ),
+        (
+            retokenize.as_headline,
+            "(S (NP (NNS Owls)) (VP (VBD were) (VP (VBN seen))) (. .))",
+            "(S (NP (NNS Owls)) (VP (VBN seen)))",
+        ),
+        (
+            retokenize.title_case,
+            "(NP (DT the) (NN owl) (POS 's) (NN day) (PP (IN in) (NP (NN town))))",
+            "(NP (DT The) (NN Owl) (POS 's) (NN Day) (PP (IN in) (NP (NN Town))))",
+        ),
         (retokenize.without_final_stop, "(S (VP (VB Go)) (. !))", "(S (VP (VB Go)))"),
         (retokenize.without_final_stop, "(NP (NP (NNS Owls)) (. .))", "(NP (NNS Owls))"),
         (retokenize.with_quotes, "(NP (`` \") (NN it) ('' \"))", "(NP (`` ``) (NN it) ('' ''))"),

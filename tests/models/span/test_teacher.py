@@ -16,8 +16,8 @@ from nlp_parsers.models.span.inputs import encode  # noqa: E402
 from nlp_parsers.models.span.settings import Settings  # noqa: E402
 from nlp_parsers.models.span.training import losses, teacher  # noqa: E402
 from nlp_parsers.models.span.training.examples import Examples  # noqa: E402
-from nlp_parsers.models.span.training.learner import Learner  # noqa: E402
-from nlp_parsers.models.span.training.run import Run  # noqa: E402
+from nlp_parsers.models.span.training.run import Job, Run  # noqa: E402
+from nlp_parsers.models.span.training.targets import Targets  # noqa: E402
 
 FEW = [tree for tree in TRAIN if len(tree.leaves()) == 2][:4] * 3
 
@@ -53,14 +53,23 @@ def test_a_student_learns_what_its_treebank_lacks(folder, cli, caplog):
 def test_the_loss_is_the_cross_entropy_with_the_teachers_probabilities(folder):
     model = load_model(folder / "teacher")
     examples = teacher.label_text(model, [folder / "text"], 30, None)
-    learner = Learner(model._vocabulary, Settings(**SMALL), None, None)
-    learner.follow(model._vocabulary.chains)
-    inputs = encode([example.sentence.words for example in examples], model._vocabulary)
-    odds = torch.from_numpy(model._runtime(inputs)[0]).softmax(1)
-    scores = torch.from_numpy(np.random.default_rng(0).normal(size=odds.shape))
-    targets = learner._tensors(learner._targets(examples))
-    found = losses.soft_cross_entropy(scores, targets["rows"], targets["labels"], targets["odds"])
-    assert float(found) == pytest.approx(-float((odds * scores.log_softmax(1)).sum()), rel=2e-3)
+    targets = Targets(model._vocabulary)
+    outputs = model._runtime(encode([example.sentence.words for example in examples], model._vocabulary))
+    for taught, table in zip(outputs, (targets.spans(examples), targets.tags(examples)), strict=False):
+        odds = torch.from_numpy(taught).softmax(1)
+        scores = torch.from_numpy(np.random.default_rng(0).normal(size=odds.shape))
+        found = losses.soft_cross_entropy(scores, *map(torch.from_numpy, table))
+        assert float(found) == pytest.approx(-float((odds * scores.log_softmax(1)).sum()), rel=2e-3)
+
+
+def test_sifting_keeps_what_the_student_is_unsure_of(folder, tmp_path):
+    model = load_model(folder / "teacher")
+    familiar = {" ".join(words) for words in SENTENCES}
+    strange = {" ".join(words[::-1] + words[-1:] * 3) for words in SENTENCES}
+    (tmp_path / "text").write_text("\n".join(sorted(familiar | strange)))
+    sifted = teacher.label_text(model, [tmp_path / "text"], None, None, student=model)
+    kept = {" ".join(example.sentence.words) for example in sifted}
+    assert len(kept & strange) > 3 * len(kept & familiar)
 
 
 def test_the_finish_has_only_gold_trees(folder):
@@ -94,7 +103,7 @@ def test_word_vectors_start_from_the_encoders(hub):
     kinds = [kind.split() for kind in kinds]
     words = [word for kind in kinds for word in kind]
     sentences = [Bracketing([word], ["X"], {(0, 1): ("S",)}) for word in words] * 2
-    run = Run(Examples(sentences, [], []), Settings(epochs=1, **SMALL), None, load_model("en-roberta"))
+    run = Run(Job(Examples(sentences, [], []), Settings(epochs=1, **SMALL), teacher=load_model("en-roberta")))
     run.train()
     numbers = run.learner.vocabulary.features(words)[:, 0].tolist()
     rows = torch.nn.functional.normalize(run.learner.kept_network().word_vectors.forms.weight[numbers])

@@ -17,7 +17,7 @@ from nlp_parsers.models.span.bracketing import to_bracketing  # noqa: E402
 from nlp_parsers.models.span.inputs import encode  # noqa: E402
 from nlp_parsers.models.span.runtime import Runtime  # noqa: E402
 from nlp_parsers.models.span.settings import Settings  # noqa: E402
-from nlp_parsers.models.span.training.export import export, export_exactly  # noqa: E402
+from nlp_parsers.models.span.training.export import _OUTPUTS, _Positional, _tensors, _trace, export  # noqa: E402
 from nlp_parsers.models.span.training.learner import Learner  # noqa: E402
 from nlp_parsers.models.span.training.network import Network  # noqa: E402
 from nlp_parsers.models.span.training.optimizer import Optimizer  # noqa: E402
@@ -32,6 +32,12 @@ VOCABULARY = Vocabulary.collect([to_bracketing(Tree("TOP", [tree])) for tree in 
 def minilm(hub):
     pytest.importorskip("transformers")
     return "sentence-transformers/all-MiniLM-L6-v2"
+
+
+def export_exactly(network, example):
+    """The graph in float32, which shows whether tracing is faithful."""
+    inputs = _tensors(example)
+    return _trace(_Positional(network, "forward", list(inputs)), inputs, _OUTPUTS).SerializeToString()
 
 
 def torch_scores(network, inputs):

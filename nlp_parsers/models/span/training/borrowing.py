@@ -42,13 +42,14 @@ def borrow(
     try:
         keys = {_fingerprint(tensor): key for key, tensor in read_tensors(path)}
     except TypeError:
-        raise InputError("adapters need an encoder whose weights are float32 or float16", encoder) from None
+        raise InputError("adapters need an encoder whose weights have 32 or 16 bits", encoder) from None
     sources: dict[str, tuple[str, str]] = {}
     arrays: dict[str, np.ndarray] = {}
     traced = {_fingerprint(array): name for name, array in graph.weights().items()}
     for title, layer in layers.items():
         weight = layer.weight.detach().numpy()
-        key, name = keys.get(_fingerprint(weight)), traced.pop(_fingerprint(weight.T), None)
+        key = keys.get(_fingerprint(weight))
+        name = traced.pop(_fingerprint(weight.T), None)
         if key is None or name is None:
             raise InputError(f"the layer {title} is not as the encoder's file has it", encoder)
         sources[name] = key, "int8"
@@ -58,9 +59,13 @@ def borrow(
             arrays[f"{name}/up"] = layer.up.detach().half().numpy()
         smoothed = ranges[title].numpy() * factors
         graph.borrow_linear(name, factors, float(smoothed.min()), float(smoothed.max()))
+    table = None
     for fingerprint, name in traced.items():
-        if fingerprint in keys and np.prod(fingerprint[0]) > _LARGE and graph.borrow_table(name):
+        if fingerprint not in keys or np.prod(fingerprint[0]) <= _LARGE:
+            continue
+        if graph.take_rows_of(name):
+            table = keys[fingerprint]
+        elif graph.borrow_table(name):
             sources[name] = keys[fingerprint], "float16"
-    return Borrowed(
-        encoder if revision else os.path.abspath(encoder), revision, digest_of(path), sources, arrays
-    )
+    name = encoder if revision else os.path.abspath(encoder)
+    return Borrowed(name, revision, digest_of(path), sources, arrays, table, path.stat().st_size)

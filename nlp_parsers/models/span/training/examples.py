@@ -22,16 +22,18 @@ _BATCH_WORDS = 800  # a step sums several batches, so that it sees sentences of 
 _BATCH_WORDS_ADAPTED = 300
 _FEWEST_STEPS = 20  # in an epoch; a small treebank gets smaller steps
 
-# A teacher's probability for one label of one span. What is left of a span's total is for no constituent.
+# A teacher's probability for one label of one span, or for one tag of the word whose position is `span`.
+# What is left of a span's total is for no constituent.
 ODDS = np.dtype([("span", "<u2"), ("label", "<u2"), ("probability", "<f2")])
 
 
 class Example(NamedTuple):
     sentence: Bracketing
-    odds: np.ndarray | None = None
+    odds: np.ndarray | None = None  # a teacher's, for spans
+    tag_odds: np.ndarray | None = None
 
 
-def read_sentences(trees: Iterable[Tree], role: str) -> list[Bracketing]:
+def read_sentences(trees: Iterable[Tree | None], role: str) -> list[Bracketing]:
     sentences = []
     for number, tree in enumerate(trees, 1):
         try:
@@ -49,9 +51,19 @@ class Examples:
     extra: list[Bracketing]
     dev: list[Bracketing]
     taught: list[Example] = field(default_factory=list)
+    # For each tree of `main`, the ways in which it may be tokenized, its own first. Each epoch draws one.
+    tokenizations: list[list[Bracketing]] = field(default_factory=list)
+
+    def other_tokenizations(self) -> list[Bracketing]:
+        return [sentence for ways in self.tokenizations for sentence in ways[1:]]
+
+    @property
+    def text(self) -> list[Bracketing]:
+        """The teacher's trees."""
+        return [example.sentence for example in self.taught]
 
     def sample(self, size: int) -> list[Bracketing]:
-        sentences = self.main + [example.sentence for example in self.taught]
+        sentences = self.main + self.text
         return random.Random(0).sample(sentences, min(len(sentences), size))
 
     def steps(
@@ -60,7 +72,8 @@ class Examples:
         """An epoch, as steps of batches."""
         rng = random.Random(f"{settings.seed} {epoch}")
         share = min(len(self.extra), round(len(self.extra) * settings.extra_share))
-        chosen = list(map(Example, self.main + rng.sample(self.extra, share)))
+        main = [rng.choice(ways) for ways in self.tokenizations] or self.main
+        chosen = list(map(Example, main + rng.sample(self.extra, share)))
         if not gold_only:
             chosen += self._turn_of_text(epoch, settings)
         examples = [_varied(example, rng) for example in chosen]
@@ -82,4 +95,7 @@ class Examples:
 
 def _varied(example: Example, rng: random.Random) -> Example:
     sentence = vary(example.sentence, rng)
-    return Example(sentence, example.odds if len(sentence.words) == len(example.sentence.words) else None)
+    has_same_spans = (
+        len(sentence.words) == len(example.sentence.words) and sentence.tags == example.sentence.tags
+    )
+    return example._replace(sentence=sentence) if has_same_spans else Example(sentence)

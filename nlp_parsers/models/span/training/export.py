@@ -22,12 +22,6 @@ _OUTPUTS = ["span_scores", "tag_scores", "word_states"]
 _HEADROOM = 1.15  # for values beyond those of the example
 
 
-def export_exactly(network: Network, example: Mapping[str, np.ndarray]) -> bytes:
-    """The graph of a network without adapters, in float32, against which the 8-bit one can be checked."""
-    inputs = _tensors(example)
-    return bytes(_trace(_Positional(network, "forward", list(inputs)), inputs, _OUTPUTS).SerializeToString())
-
-
 def export(
     network: Network, examples: Sequence[Mapping[str, np.ndarray]], encoder: str | None = None
 ) -> tuple[bytes, Borrowed | None]:
@@ -37,11 +31,13 @@ def export(
     """
     found: list[torch.Tensor] = []
     ranges = input_ranges(network, lambda: found.extend(network.encode(_tensors(one))[0] for one in examples))
-    posts, inputs = torch.cat(found), _tensors(examples[0])
+    posts = torch.cat(found)
+    inputs = _tensors(examples[0])
     del inputs["starts"], inputs["ends"], inputs["widths"]
     graph = Graph(_trace(_Positional(network, "encode", list(inputs)), inputs, ["posts", "states"]))
     borrowed = borrow(graph, encoder, adapted_layers(network), ranges) if encoder and network.frozen else None
     graph.quantize_lstms()
+    graph.quantize_tables()
     bound = len(network.layers)
     hidden = graph.add("Relu", graph.bounded_linear("states", bound, *_arrays(network.tag_hidden)))
     tags = graph.add("Gemm", hidden, *_arrays(network.tag_scores))

@@ -3,15 +3,14 @@
 import copy
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import torch
 from torch import nn
 
-from nlp_parsers.models.span.bracketing import Bracketing, Chain, bare
+from nlp_parsers.models.span.bracketing import Bracketing
 from nlp_parsers.models.span.functions import describe_phrases
-from nlp_parsers.models.span.inputs import encode, span_count, span_index
+from nlp_parsers.models.span.inputs import encode
 from nlp_parsers.models.span.settings import Settings
 from nlp_parsers.models.span.subwords import Subwords
 from nlp_parsers.models.span.training import losses
@@ -20,10 +19,11 @@ from nlp_parsers.models.span.training.examples import Example
 from nlp_parsers.models.span.training.frozen import FrozenProduct
 from nlp_parsers.models.span.training.network import Network
 from nlp_parsers.models.span.training.optimizer import Optimizer
+from nlp_parsers.models.span.training.targets import Targets
 from nlp_parsers.models.span.vocabulary import RESERVED, Vocabulary
-from nlp_parsers.treebank.nodes import function_of
 
 _FUNCTION_WEIGHT = 0.5
+_TAGGED_SHARE = 0.12  # of sentences
 
 
 def _device() -> torch.device:
@@ -38,26 +38,38 @@ def _has_bfloat16(device: torch.device) -> bool:
     return device.type == "cpu" and getattr(torch.cpu, "_is_avx512_bf16_supported", bool)()
 
 
+def _some_tags(sentence: Bracketing) -> list[str | None]:
+    """Now and then some of a sentence's tags, so that the network learns to heed those that a user gives."""
+    chance, share, *draws = torch.rand(len(sentence.tags) + 2).tolist()
+    if chance > _TAGGED_SHARE:
+        return []
+    return [tag if draw < 1.3 * share else None for tag, draw in zip(sentence.tags, draws, strict=True)]
+
+
 class Learner:
+    """`network` has its starting weights, and `targets` numbers labels by its vocabulary."""
+
     def __init__(
-        self, vocabulary: Vocabulary, settings: Settings, pretrained: Any, subwords: Subwords | None
+        self,
+        network: Network,
+        vocabulary: Vocabulary,
+        targets: Targets,
+        settings: Settings,
+        subwords: Subwords | None,
     ) -> None:
         self.vocabulary = vocabulary
+        self.targets = targets
         self.settings = settings
         self.subwords = subwords
         self.device = _device()
         self._bfloat16 = _has_bfloat16(self.device)
-        self.network = Network(vocabulary, settings, pretrained).to(self.device).train()
+        self.network = network.to(self.device).train()
         self._trained = {
             name: weight for name, weight in self.network.named_parameters() if weight.requires_grad
         }
         self.average = self._copy(self.network).eval().requires_grad_(False)
         self._kept: dict[str, torch.Tensor] = {}
         self.keep_average()
-        self._chains = {chain: number for number, chain in enumerate(vocabulary.chains)}
-        self._tags = {tag: number for number, tag in enumerate(vocabulary.tags)}
-        self._functions = {function: number for number, function in enumerate(vocabulary.functions)}
-        self._teachers_labels = np.zeros(0, np.int64)
         self._optimizer = Optimizer(self.network, settings, self._bfloat16)
 
     def _copy(self, network: Network) -> Network:
@@ -70,7 +82,8 @@ class Learner:
 
     def speed_up_frozen_layers(self, sentences: Sequence[Sequence[str]]) -> None:
         """Narrow the frozen weights: on a CPU to 8 bits, with scales that suit these sentences."""
-        layers, means = adapted_layers(self.network), adapted_layers(self.average)
+        layers = adapted_layers(self.network)
+        means = adapted_layers(self.average)
         if layers and self.device.type == "cpu":
             inputs = encode(sentences, self.vocabulary, self.subwords)
             for name, ranges in input_ranges(self.average, lambda: self.score(inputs)).items():
@@ -82,69 +95,51 @@ class Learner:
             for layer in layers.values():
                 layer.weight = nn.Parameter(layer.weight.bfloat16(), requires_grad=False)
 
-    def hide_rare_words(self, sentences: Sequence[Bracketing]) -> None:
-        """Set word dropout from the training data: the rarer a word, the more often it is hidden."""
+    def hide_rare_words(self, sentences: Sequence[Bracketing], known: int = 0) -> None:
+        """Set word dropout from the training data: the rarer a word, the more often it is hidden.
+
+        The first `known` forms were learned in an earlier run, and count as common.
+        """
         words = Counter(word for sentence in sentences for word in sentence.words)
         hide = self.network.word_vectors.hide
         counts = np.bincount(self.vocabulary.features(words)[:, 0], list(words.values()), len(hide))
+        counts[RESERVED : RESERVED + known] = np.inf
         hide[RESERVED:] = torch.from_numpy(0.05 + 1 / (1.5 + counts[RESERVED:])).to(hide)
 
-    def follow(self, chains: Sequence[Chain]) -> None:
-        """Take the labels of a teacher, by whose numbers its odds go. One that we lack counts as none."""
-        self._teachers_labels = np.array([self._chains.get(chain, 0) for chain in chains], np.int64)
-
     def start_from(self, vectors: np.ndarray) -> None:
-        """Take these vectors for the vocabulary's forms. They do not decay, or rare words would lose them."""
+        """Take these vectors for the vocabulary's last forms."""
         for network in (self.network, self.average):
-            network.word_vectors.forms.weight.data[RESERVED:, : vectors.shape[1]] = torch.from_numpy(vectors)
+            table = network.word_vectors.forms.weight.data
+            table[len(table) - len(vectors) :, : vectors.shape[1]] = torch.from_numpy(vectors)
+
+    def keep_word_vectors(self) -> None:
+        """Let the vectors of words not decay, or those of rare words would be lost."""
         self._optimizer.stop_decay(self.network.word_vectors.forms.weight)
 
     def _tensors(self, inputs: Mapping[str, np.ndarray]) -> dict[str, torch.Tensor]:
         return {name: torch.from_numpy(array).to(self.device) for name, array in inputs.items()}
 
-    def _targets(self, examples: Sequence[Example]) -> dict[str, np.ndarray]:
-        """Each span's and word's right label, and the entries of a table of the probabilities to learn."""
-        labels = np.zeros(sum(span_count(len(sentence.words)) for sentence, _ in examples), np.int64)
-        weights = np.ones(len(labels), np.float32)
-        rows, columns, odds = [np.arange(len(labels))], [labels], [weights]
-        first = 0
-        for (words, _, chains), given in examples:
-            if given is None or self.settings.loss == "margin":
-                for (start, end), chain in chains.items():
-                    label = self._chains.get(bare(chain), losses.IGNORED)
-                    labels[first + span_index(start, end, len(words))] = label
-            else:
-                rows.append(given["span"].astype(np.int64) + first)
-                columns.append(self._teachers_labels[given["label"]])
-                odds.append(given["probability"].astype(np.float32))
-                np.subtract.at(weights, rows[-1], odds[-1])
-            first += span_count(len(words))
-        tags = [self._tags.get(tag, losses.IGNORED) for sentence, _ in examples for tag in sentence.tags]
-        table: dict[str, list[Any]] = {"rows": rows, "labels": columns, "odds": odds}
-        return {name: np.concatenate(parts) for name, parts in table.items()} | {
-            "tags": np.array(tags, np.int64)
-        }
-
     def _loss(self, examples: Sequence[Example]) -> torch.Tensor:
         sentences = [example.sentence for example in examples]
-        inputs = encode([sentence.words for sentence in sentences], self.vocabulary, self.subwords)
-        gold = self._tensors(self._targets(examples))
+        words = [sentence.words for sentence in sentences]
+        inputs = encode(words, self.vocabulary, self.subwords, list(map(_some_tags, sentences)))
         with torch.autocast(self.device.type, torch.bfloat16, enabled=self._bfloat16):
             span_scores, tag_scores, states = self.network(self._tensors(inputs))
-        if self.settings.loss == "margin":
-            span_loss = losses.margin(span_scores, gold["labels"], inputs["lengths"] - 2)
+        is_margin = self.settings.loss == "margin"
+        spans = self._tensors(self.targets.spans(examples, soft=not is_margin)._asdict())
+        if is_margin:
+            loss = losses.margin(span_scores, spans["labels"], inputs["lengths"] - 2)
         else:
-            span_loss = losses.soft_cross_entropy(span_scores, gold["rows"], gold["labels"], gold["odds"])
-        loss = span_loss + losses.cross_entropy(tag_scores, gold["tags"])
-        return loss + _FUNCTION_WEIGHT * self._function_loss(sentences, states.float())
+            loss = losses.soft_cross_entropy(span_scores, **spans)
+        loss += losses.soft_cross_entropy(tag_scores, **self._tensors(self.targets.tags(examples)._asdict()))
+        return loss + _FUNCTION_WEIGHT * self._function_loss(examples, states.float())
 
-    def _function_loss(self, sentences: Sequence[Bracketing], states: torch.Tensor) -> torch.Tensor | float:
+    def _function_loss(self, examples: Sequence[Example], states: torch.Tensor) -> torch.Tensor | float:
         if self.network.functions is None:
             return 0.0
-        trees = [(sentence.tags, sentence.spans()) for sentence in sentences]
-        marks = [function_of(label) for _, spans in trees for *_, chain in spans for label in chain]
-        gold = np.array([self._functions.get(mark, losses.IGNORED) for mark in marks], np.int64)
-        inputs = self._tensors(describe_phrases(trees, self.vocabulary.symbols) | {"gold": gold})
+        trees = [(example.sentence.tags, example.sentence.spans()) for example in examples]
+        phrases = describe_phrases(trees, self.vocabulary.symbols)
+        inputs = self._tensors(phrases | {"gold": self.targets.functions(examples)})
         return losses.cross_entropy(self.network.functions(inputs | {"word_states": states}), inputs["gold"])
 
     def learn(self, batches: Sequence[Sequence[Example]], pace: float, recency: float) -> float:
@@ -152,7 +147,7 @@ class Learner:
 
         The running average moves `recency` of the way to the new weights.
         """
-        words = sum(len(sentence.words) for batch in batches for sentence, _ in batch)
+        words = sum(len(example.sentence.words) for batch in batches for example in batch)
         total = 0.0
         for batch in batches:
             loss = self._loss(batch) / words
@@ -175,6 +170,10 @@ class Learner:
     def keep_average(self) -> None:
         """Remember the running average as the weights to export."""
         self._kept = {name: value.to("cpu", copy=True) for name, value in self._weights(self.average).items()}
+
+    def return_to_kept(self) -> None:
+        """Make the remembered weights the running average again."""
+        self.average.load_state_dict(self._kept, strict=False)
 
     def kept_network(self) -> Network:
         """A network on the CPU with the remembered weights."""
@@ -200,5 +199,5 @@ class Learner:
 
         self.network.load_state_dict(part("network/"), strict=False)
         self.average.load_state_dict(part("average/"), strict=False)
-        self._kept = part("kept/")
+        self._kept |= part("kept/")
         self._optimizer.restore(part("optimizer/"))

@@ -5,8 +5,7 @@ import torch
 from torch import Tensor
 
 from nlp_parsers.models.span.decode import cky
-
-IGNORED = -100  # the gold label of a span whose chain is too rare to have a number
+from nlp_parsers.models.span.training.targets import IGNORED
 
 
 def cross_entropy(scores: Tensor, gold: Tensor) -> Tensor:
@@ -15,7 +14,7 @@ def cross_entropy(scores: Tensor, gold: Tensor) -> Tensor:
 
 
 def soft_cross_entropy(scores: Tensor, rows: Tensor, labels: Tensor, odds: Tensor) -> Tensor:
-    """The same against probabilities, given as the entries of a sparse table."""
+    """Cross-entropy against probabilities. Entry k gives row rows[k] the label labels[k] with odds[k]."""
     picked = (
         scores.float().log_softmax(1).flatten().index_select(0, rows * scores.shape[1] + labels.clamp(min=0))
     )

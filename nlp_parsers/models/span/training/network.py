@@ -8,7 +8,7 @@ layer, which includes that case, and is applied once for each fencepost instead 
 """
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Self
 
 import torch
 from torch import Tensor, nn
@@ -43,6 +43,10 @@ class WordVectors(nn.Module):
         self.characters = _embedding(len(vocabulary.characters) + RESERVED, _CHARACTER_SIZE, 1.0)
         self.convolution = nn.Linear(_WINDOW * _CHARACTER_SIZE, size)
         self.mix = nn.Linear(size, size)
+        # Tags that the user gives. They start at zero, so that an older model is the same with this table.
+        self.given_tags = nn.Embedding.from_pretrained(
+            torch.zeros(len(vocabulary.tags) + 1, 2 * size), freeze=False, padding_idx=0
+        )
         # How often training hides each word, so that the network learns to read unknown ones.
         self.register_buffer("hide", torch.zeros(len(vocabulary.forms) + RESERVED), persistent=False)
 
@@ -55,9 +59,8 @@ class WordVectors(nn.Module):
         spelled = self.mix(self.convolution(windows).max(1).values.relu())
         spelled = spelled + self.affixes(inputs["affixes"]).sum(1)
         spelled = torch.cat([spelled, torch.zeros_like(spelled[:1])])
-        return torch.cat(
-            [self.forms(forms), nn.functional.embedding(inputs["spellings"], spelled)], -1
-        ).tanh()
+        vectors = torch.cat([self.forms(forms), nn.functional.embedding(inputs["spellings"], spelled)], -1)
+        return (vectors + self.given_tags(inputs["given_tags"])).tanh()
 
 
 class BiLSTM(nn.Module):
@@ -106,7 +109,9 @@ class FunctionTagger(nn.Module):
 
 
 class Network(nn.Module):
-    def __init__(self, vocabulary: Vocabulary, settings: Settings, pretrained: Any = None) -> None:
+    def __init__(
+        self, vocabulary: Vocabulary, settings: Settings, pretrained: nn.Module | None = None
+    ) -> None:
         super().__init__()
         hidden = self.hidden = settings.hidden
         self.dropout = settings.dropout
@@ -136,7 +141,7 @@ class Network(nn.Module):
 
     def train(self, mode: bool = True) -> Self:
         super().train(mode)
-        if self.frozen:
+        if self.frozen and self.pretrained is not None:
             self.pretrained.eval()  # adapters are too few to need dropout
         return self
 

@@ -42,16 +42,19 @@ class Optimizer:
             "word_vectors.forms.": rate * _EMBEDDING_SPEEDUP,
             "word_vectors.affixes.": rate * _EMBEDDING_SPEEDUP,
         }
+        given_tags = network.word_vectors.given_tags.weight
         groups: dict[float, list[Tensor]] = {}
         for name, weight in network.named_parameters():
             if settings.optimizer == "muon" and weight.ndim == 2 and name.startswith(_INNER):
                 self._matrices[name] = weight
-            else:
+            elif weight is not given_tags:
                 peak = next((peak for prefix, peak in peaks.items() if name.startswith(prefix)), rate)
                 groups.setdefault(peak, []).append(weight)
+        # A checkpoint numbers the weights in order, and older ones lack this table, so it comes last.
+        in_order = [*groups.items(), (rate * _EMBEDDING_SPEEDUP, [given_tags])]
         self._momenta = {name: torch.zeros_like(weight) for name, weight in self._matrices.items()}
         self._adam = torch.optim.AdamW(
-            [{"params": weights, "peak": peak} for peak, weights in groups.items()],
+            [{"params": weights, "peak": peak} for peak, weights in in_order],
             betas=(0.9, 0.98),
             weight_decay=_WEIGHT_DECAY,
             fused=True,

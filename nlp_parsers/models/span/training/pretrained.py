@@ -1,13 +1,17 @@
 """Load a Hugging Face encoder and describe its subwords."""
 
+import json
 import os
-from typing import Any
+
+from torch import nn
 
 from nlp_parsers.errors import InputError, require
 from nlp_parsers.models.span.subwords import LONGEST_WINDOW, Subwords
 
+_SPACE_SIGN = "▁"
 
-def load_encoder(name: str) -> tuple[Any, Subwords]:
+
+def load_encoder(name: str) -> tuple[nn.Module, Subwords]:
     """The encoder in a folder or, failing that, under this name on the hub."""
     transformers = require("transformers", "transformers")
     transformers.utils.logging.disable_progress_bar()
@@ -28,8 +32,10 @@ def load_encoder(name: str) -> tuple[Any, Subwords]:
         model = model.get_encoder()
 
     marked = tokenizer("a", return_special_tokens_mask=True)
-    ids, special = marked["input_ids"], marked["special_tokens_mask"]
-    before, after = ids[: special.index(0)], ids[len(ids) - special[::-1].index(0) :]
+    ids = marked["input_ids"]
+    special = marked["special_tokens_mask"]
+    before = ids[: special.index(0)]
+    after = ids[len(ids) - special[::-1].index(0) :]
     # A configuration may give no limit, or -1 for none. RoBERTa and its kin count positions from two.
     positions = getattr(model.config, "max_position_embeddings", None)
     limits = [positions - 2 if isinstance(positions, int) else 0, tokenizer.model_max_length, LONGEST_WINDOW]
@@ -41,5 +47,12 @@ def load_encoder(name: str) -> tuple[Any, Subwords]:
     model.get_input_embeddings().requires_grad_(False)
     if getattr(model, "pooler", None) is not None:
         model.pooler = None  # nothing reads it
-    backend = tokenizer.backend_tokenizer.to_str()
-    return model.float(), Subwords(backend, before, after, unknown, pad, window, spaced=False)
+    backend = json.loads(tokenizer.backend_tokenizer.to_str())
+    bare_space = None
+    if '"Metaspace"' in json.dumps(backend["pre_tokenizer"]):
+        # SentencePiece puts its sign for a space before any text. Here only a word that follows one gets it.
+        sign = {"type": "Metaspace", "replacement": _SPACE_SIGN}
+        backend["pre_tokenizer"] = sign | {"prepend_scheme": "never", "split": True}
+        bare_space = tokenizer.backend_tokenizer.token_to_id(_SPACE_SIGN)
+    described = json.dumps(backend, ensure_ascii=False, separators=(",", ":"))
+    return model.float(), Subwords(described, before, after, unknown, pad, window, False, bare_space)

@@ -5,7 +5,6 @@ Every scale is fixed here and none depends on the batch, so a sentence gets the 
 
 from collections.abc import Mapping, Sequence
 from itertools import count
-from typing import Any
 
 import numpy as np
 import onnx
@@ -16,6 +15,7 @@ from nlp_parsers.models.span.eight_bits import quantized
 OPSET = 17
 _RUNTIME = "com.microsoft"  # the domain of onnxruntime's own operators
 _SATURATED = 30.0
+_LARGE_TABLE = 100_000  # numbers
 
 
 def _quantized(weights: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -44,7 +44,7 @@ class Graph:
             [], {"product": graph.linear("bytes", 1, 128, weights, np.zeros_like(weights[0]))}
         )
 
-    def add(self, operator: str, *arguments: Any, output: str | None = None, **attributes: Any) -> str:
+    def add(self, operator: str, *arguments: object, output: str | None = None, **attributes: object) -> str:
         names = [argument if isinstance(argument, str) else next(self._names) for argument in arguments]
         for name, argument in zip(names, arguments, strict=True):
             if not isinstance(argument, str):
@@ -95,6 +95,35 @@ class Graph:
             else:
                 self._nodes.append(node)
         return True
+
+    def take_rows_of(self, name: str) -> bool:
+        """Drop a table, and expect its rows for `pieces` as an input. False if it has other uses."""
+        readers = [node for node in self._nodes if name in node.input]
+        if [(node.op_type, node.input[-1]) for node in readers] != [("Gather", "pieces")]:
+            return False
+        shape = ["pieces0", "pieces1", self._constants.pop(name).shape[1]]
+        self._model.graph.input.append(
+            helper.make_tensor_value_info("piece_vectors", TensorProto.FLOAT16, shape)
+        )
+        readers[0].CopyFrom(
+            helper.make_node("Cast", ["piece_vectors"], readers[0].output, to=TensorProto.FLOAT)
+        )
+        return True
+
+    def quantize_tables(self) -> None:
+        """Hold large tables of vectors as bytes, with a step for each column."""
+        nodes, self._nodes = self._nodes, []
+        for node in nodes:
+            name = node.input[0] if node.op_type == "Gather" else ""
+            table = self._constants.get(name)
+            if table is None or table.size < _LARGE_TABLE or not name.startswith("network.word_vectors."):
+                self._nodes.append(node)
+                continue
+            steps = np.maximum(np.abs(table).max(0), 1e-6) / 127
+            self._constants[f"{name}/bytes"] = np.round(table / steps).astype(np.int8)
+            self._constants[f"{name}/steps"] = steps
+            rows = self.add("Cast", self.add("Gather", f"{name}/bytes", node.input[1]), to=TensorProto.FLOAT)
+            self.add("Mul", rows, f"{name}/steps", output=node.output[0])
 
     def borrow_linear(self, name: str, smoothing: np.ndarray, low: float, high: float) -> None:
         """Leave out a layer's weights, and expect them in 8 bits. The range is of its smoothed inputs."""
@@ -155,8 +184,14 @@ class Graph:
         extremes = self.add("Expand", np.array([bound, -bound], np.float32), shape)
         values = self.add("Concat", node.input[0], extremes, axis=2)
         arguments = [values, inputs, states, bias.reshape(2, -1), node.input[4], "", "", ""]
-        options = {"domain": _RUNTIME, "direction": "bidirectional", "hidden_size": hidden + 2}
-        wide = self.add("DynamicQuantizeLSTM", *arguments, *input_scales, *state_scales, **options)
+        arguments += [*input_scales, *state_scales]
+        wide = self.add(
+            "DynamicQuantizeLSTM",
+            *arguments,
+            domain=_RUNTIME,
+            direction="bidirectional",
+            hidden_size=hidden + 2,
+        )
         self.add("Slice", wide, [0], [hidden], [3], output=node.output[0])
 
     def finish(self, more_inputs: Sequence[str], outputs: Mapping[str, str]) -> bytes:
@@ -164,7 +199,8 @@ class Graph:
         for name, value in outputs.items():
             self.add("Identity", value, output=name)
         used = {name for node in self._nodes for name in node.input}
-        casts, stored = [], list(self._borrowed)
+        casts = []
+        stored = list(self._borrowed)
         for name, array in self._constants.items():
             if name not in used:
                 continue
@@ -173,7 +209,8 @@ class Graph:
                 casts.append(helper.make_node("Cast", [f"{name}/half"], [name], to=TensorProto.FLOAT))
                 name, array = f"{name}/half", array.astype(np.float16)
             stored.append(numpy_helper.from_array(array, name))
-        graph, declare = self._model.graph, helper.make_tensor_value_info
+        graph = self._model.graph
+        declare = helper.make_tensor_value_info
         inputs = [*graph.input, *(declare(name, TensorProto.INT64, [name]) for name in more_inputs)]
         results = [declare(name, TensorProto.FLOAT, [name, None]) for name in outputs]
         graph.CopyFrom(helper.make_graph(casts + self._nodes, graph.name, inputs, results, stored))
