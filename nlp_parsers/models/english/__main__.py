@@ -1,17 +1,31 @@
-"""`python -m nlp_parsers.models.english SOURCES OUTPUT`: make the English models' training trees."""
+"""Train an English model as it is shipped, or without --model only repair one corpus's trees."""
 
+import argparse
 import logging
 import sys
 from pathlib import Path
 
 from nlp_parsers.errors import NLPParsersError
+from nlp_parsers.models.english import recipe
 from nlp_parsers.models.english.treebanks import write_splits
 
+_MAKERS = {"en": recipe.make_en, "en-roberta": recipe.make_roberta}
+
 if __name__ == "__main__":
-    if len(sys.argv) != 3:
-        sys.exit("Give a corpus's folder, which holds train, dev and test, and a folder to write to.")
-    logging.basicConfig(level=logging.INFO, format="%(message)s")
+    command = argparse.ArgumentParser("python -m nlp_parsers.models.english", description=__doc__)
+    command.add_argument("--model", choices=_MAKERS)
+    command.add_argument(
+        "sources", type=Path, help="holds masc, craft and text; or one corpus's train and dev"
+    )
+    command.add_argument("output", type=Path, help="the folder to work in")
+    arguments = command.parse_args()
+    logging.basicConfig(format="%(message)s")
+    log = logging.getLogger("nlp_parsers")
+    log.setLevel(logging.INFO)
     try:
-        write_splits(*map(Path, sys.argv[1:]))
+        if arguments.model:
+            log.info("Wrote %s.", _MAKERS[arguments.model](arguments.sources, arguments.output))
+        else:
+            write_splits(arguments.sources, arguments.output)
     except (NLPParsersError, OSError) as error:
         sys.exit(str(error))
