@@ -9,6 +9,7 @@ from nltk import ParserI, Tree
 from nlp_parsers.errors import InputError, LimitError, NLPParsersWarning
 from nlp_parsers.models.profiled import ProfiledModel
 from nlp_parsers.text.documents import Record, Sentence
+from nlp_parsers.text.foreign import warn_if_foreign
 from nlp_parsers.text.splitting import LanguageSplitter
 
 Tokens: TypeAlias = Iterable[str | tuple[str, str | None]]
@@ -52,7 +53,9 @@ class TrainedParser(ProfiledModel, ParserI):
     def _split(self, text: str, running: bool) -> list[Sentence]:
         if not isinstance(text, str):
             raise InputError(f"expected a string, not {type(text).__name__}; for a list of tokens, use parse")
-        return LanguageSplitter(language=self.profile).sentences(Record("text", text, running=running))
+        sentences = LanguageSplitter(language=self.profile).sentences(Record("text", text, running=running))
+        warn_if_foreign((sentence.tokens for sentence in sentences), self.profile)
+        return sentences
 
 
 def words_and_tags(tokens: Tokens) -> tuple[list[str], list[str | None]]:

@@ -39,10 +39,15 @@ def load_model(name_or_path: StrPath = DEFAULT, *, function_tags: bool = False) 
     """
     path = BUNDLED.get(name_or_path, name_or_path) if isinstance(name_or_path, str) else name_or_path
     if not os.path.exists(path):
-        cause = f"there is no such model file; the bundled models are {', '.join(BUNDLED)}"
-        raise ModelFileError(cause, path)
+        raise ModelFileError(f"there is no such model file; {model_advice()}", path)
     model = _build(ModelFile.read(path))
     return with_function_tags(model) if function_tags else model
+
+
+def model_advice() -> str:
+    return (
+        f"the bundled models are {', '.join(BUNDLED)}, and `nlp-parsers train span` makes one from a treebank"
+    )
 
 
 def default_model(language: Language | None) -> str:

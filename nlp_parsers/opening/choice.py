@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -11,15 +12,16 @@ from nltk import CFG, ChunkParserI, ParserI
 from nlp_parsers.chunking.base import Chunker
 from nlp_parsers.chunking.rules.chunker import load_rules, rules_from_string
 from nlp_parsers.chunking.tagging import TaggingChunker
-from nlp_parsers.errors import InputError
+from nlp_parsers.errors import InputError, NLPParsersWarning
 from nlp_parsers.grammar.notation.reader import read_source, source_from_string, to_grammar
 from nlp_parsers.grammar.notation.source import GrammarSource
-from nlp_parsers.languages import DEFAULT, Language
+from nlp_parsers.languages import DEFAULT, Language, load_profile
 from nlp_parsers.models.base import TrainedParser
 from nlp_parsers.models.loading import (
     BUNDLED,
     default_model,
     load_model,
+    model_advice,
     model_from_bytes,
     shared_model,
     variant,
@@ -75,6 +77,13 @@ class Choice:
             return Opened(self.parser_of(grammar), source)
         if self.rules is not None:
             return self._open_rules(self.rules)
+        if (
+            not self.model
+            and self.language
+            and (code := load_profile(self.language).code) not in (*BUNDLED, "xx")
+        ):
+            cause = f"there is no model for the language {code}, so the English one is used; {model_advice()}"
+            warnings.warn(cause, NLPParsersWarning, stacklevel=2)
         return Opened(self._open_model(self.model or default_model(self.language)))
 
     def digest(self) -> str:

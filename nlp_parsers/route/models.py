@@ -6,6 +6,7 @@ from nltk import ParserI
 
 from nlp_parsers.route.base import Answer, Query, Route, Wishes, answer_with, refuse_constraints
 from nlp_parsers.route.capabilities import Analyzes
+from nlp_parsers.text.foreign import warn_if_foreign
 
 
 class ModelRoute(Route):
@@ -15,6 +16,7 @@ class ModelRoute(Route):
 
     def _answer_all(self, queries: Sequence[Query]) -> list[Answer]:
         spoken = [query for query in queries if query.tokens]
+        warn_if_foreign((query.tokens for query in spoken), self.profile)
         answers = iter(self._parse(spoken))
         return [next(answers) if query.tokens else Answer([]) for query in queries]
 
