@@ -10,12 +10,14 @@ import logging
 import threading
 from collections.abc import Callable
 from functools import cache, partial, update_wrapper
-from types import FunctionType
-from typing import Any
+from types import FunctionType, ModuleType
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from nlp_parsers.collector import collector_paused
+
+Function: TypeAlias = Callable[..., Any]
 
 _log = logging.getLogger(__name__)
 _lock = threading.Lock()
@@ -27,12 +29,13 @@ _wrapping = partial(np.errstate, over="ignore")  # hashes count on integers that
 class _Pending:
     """A function of a module whose kernels have not been handed to numba yet."""
 
-    def __init__(self, function: Any, translate: Callable[[Any], Any]) -> None:
+    def __init__(self, function: Function, translate: Callable[[ModuleType], Function]) -> None:
         update_wrapper(self, function)
-        self.function, self.translate = function, translate
+        self.function = function
+        self.translate = translate
         self.compiled: Any = None
 
-    def __call__(self, *arguments: Any, **named: Any) -> Any:
+    def __call__(self, *arguments: object, **named: object) -> object:
         if self.compiled is None:
             self._hand_over()
         return self.compiled(*arguments, **named)
@@ -42,7 +45,8 @@ class _Pending:
         global _steps_left
         namespace = self.function.__globals__
         with _lock, collector_paused():
-            numba, _steps_left = _numba(), 0
+            numba = _numba()
+            _steps_left = 0
             made = {
                 each: _wrapping()(each.function) if numba.config.DISABLE_JIT else each.translate(numba)
                 for each in (self, *namespace.values())
@@ -54,7 +58,7 @@ class _Pending:
             for each, compiled in made.items():
                 each.compiled = compiled
 
-    def interpreted(self) -> Callable[..., Any]:
+    def interpreted(self) -> Function:
         """The function with globals of its own, which stay Python if another thread loads numba meanwhile."""
         namespace = dict(self.function.__globals__)
         for name, each in list(namespace.items()):
@@ -64,7 +68,7 @@ class _Pending:
 
 
 @cache
-def _numba() -> Any:
+def _numba() -> ModuleType:
     import numba
     from numba.core import event
 
@@ -73,20 +77,20 @@ def _numba() -> Any:
 
         told = False
 
-        def on_start(self, compilation: Any) -> None:
+        def on_start(self, compilation: event.Event) -> None:
             module = compilation.data["dispatcher"].py_func.__module__ or ""
             if not self.told and module.startswith("nlp_parsers."):
                 self.told = True
                 _log.info("Compiling for this machine; later runs start at once.")
 
-        def on_end(self, compilation: Any) -> None:
+        def on_end(self, compilation: event.Event) -> None:
             pass
 
     event.register("numba:compile", CompileNotice())
     return numba
 
 
-def kernel(function: Callable[..., Any] | None = None, *, allocates: bool = True, **options: Any) -> Any:
+def kernel(function: Function | None = None, *, allocates: bool = True, **options: Any) -> Any:
     """`numba.njit` that releases the GIL and caches. Use as `@kernel` or `@kernel(fastmath=True)`.
 
     One that makes no array says `allocates=False`. It counts no references, so compiles and runs faster.
@@ -94,9 +98,9 @@ def kernel(function: Callable[..., Any] | None = None, *, allocates: bool = True
     if function is None:
         return partial(kernel, allocates=allocates, **options)
 
-    def translate(numba: Any) -> Any:
-        if not allocates and hasattr(numba.core.cpu.CPUTargetOptions, "_nrt"):
-            options["_nrt"] = False
+    def translate(numba: ModuleType) -> Function:
+        if not allocates:
+            options.update(_without_reference_counts(numba))
         njit = partial(numba.njit, function, nogil=True, no_cfunc_wrapper=True, **options)
         try:
             return njit(cache=True)
@@ -106,12 +110,29 @@ def kernel(function: Callable[..., Any] | None = None, *, allocates: bool = True
     return _Pending(function, translate)
 
 
-def intrinsic(definition: Callable[..., Any]) -> Callable[[Any], Any]:
+def inner_kernel(function: Function) -> Function:
+    """A kernel that makes no array and that only other kernels call. Python must never call it.
+
+    It needs no wrapper for Python, which would take most of its compile time. Its callers' caches hold it.
+    """
+
+    def translate(numba: ModuleType) -> Function:
+        wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+        return numba.njit(function, **wrappers, **_without_reference_counts(numba))
+
+    return _Pending(function, translate)
+
+
+def _without_reference_counts(numba: ModuleType) -> dict[str, bool]:
+    return {"_nrt": False} if hasattr(numba.core.cpu.CPUTargetOptions, "_nrt") else {}
+
+
+def intrinsic(definition: Function) -> Callable[[Function], Function]:
     """Compiled kernels use numba's intrinsic of this `definition` in place of the decorated function."""
     return lambda function: _Pending(function, lambda numba: numba.extending.intrinsic(definition))
 
 
-def sized(function: Any, steps: int) -> Any:
+def sized(function: Function, steps: int) -> Function:
     """A kernel for a call of at most about so many steps: as Python while that is quicker than loading it."""
     global _steps_left
     if type(function) is _Pending and steps <= _steps_left:

@@ -156,7 +156,7 @@ class HasProfile(Protocol):
 
 
 def profile_of(parser: object) -> Profile:
-    """A trained model's profile. Any other parser or chunker is taken to have the textbook's labels."""
+    """A trained model's profile. Every other parser or chunker is taken to have the textbook's labels."""
     return parser.profile if isinstance(parser, HasProfile) else load_profile(DEFAULT)
 
 

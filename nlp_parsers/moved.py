@@ -4,7 +4,6 @@ from collections.abc import Callable
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
 
 MOVED = {
     "chunking.brill": "chunking.learned.brill.chunker",
@@ -29,10 +28,10 @@ MOVED = {
 }
 
 
-def classes_of(old: str) -> Callable[[str], Any]:
+def classes_of(old: str) -> Callable[[str], type]:
     """A module's `__getattr__` that finds its former classes. A folder that was such a module has one."""
 
-    def find(name: str) -> Any:
+    def find(name: str) -> type:
         if not name.lstrip("_")[:1].isupper():
             raise AttributeError(f"module {old!r} has no attribute {name!r}")
         return getattr(import_module(f"nlp_parsers.{MOVED[old.partition('.')[2]]}"), name)
@@ -43,7 +42,7 @@ def classes_of(old: str) -> Callable[[str], Any]:
 class Finder:
     """Imports a stand-in for a module that is gone."""
 
-    def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
         package, _, rest = name.partition(".")
         return ModuleSpec(name, self) if package == "nlp_parsers" and rest in MOVED else None  # type: ignore[arg-type]
 

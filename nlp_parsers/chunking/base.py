@@ -37,7 +37,7 @@ def with_tags(sentences: Iterable[Sentence], model: str = DEFAULT) -> list[list[
     return checked
 
 
-def _checked(token: Any) -> Token | Tree:
+def _checked(token: object) -> Token | Tree:
     if isinstance(token, str | Tree):
         return token
     if isinstance(token, tuple | list) and len(token) == 2 and all(isinstance(part, str) for part in token):
@@ -48,7 +48,7 @@ def _checked(token: Any) -> Token | Tree:
 class Chunker(Portable, ChunkParserI):
     """A `ChunkParserI` that works a batch at a time. Subclasses supply `_chunk`."""
 
-    def _chunk(self, sentences: Sequence[list[Any]]) -> Iterable[Tree]:
+    def _chunk(self, sentences: Sequence[list[Token | Tree]]) -> Iterable[Tree]:
         raise NotImplementedError
 
     def parse(self, tokens: Sentence) -> Tree:

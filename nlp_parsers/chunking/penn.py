@@ -113,7 +113,7 @@ def _assign(tree: Tree, rules: HeadRules | None) -> tuple[list[tuple[str, str]],
     return tokens, owners
 
 
-def _shape(child: Any) -> tuple[str, bool, bool, bool]:
+def _shape(child: Tree | str) -> tuple[str, bool, bool, bool]:
     """The fields of a `_Shape`. The last two are looked into only for the labels where they count."""
     if not isinstance(child, Tree):
         return "", True, False, False

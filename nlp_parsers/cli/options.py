@@ -64,7 +64,7 @@ class GroupedHelp(TyperCommand):
     """Lists the everyday options first, and the others under the names of their groups."""
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        groups: dict[str, list[Any]] = {"Arguments": [], "Options": []}
+        groups: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
         for each in self.get_params(ctx):
             usual = "Arguments" if each.param_type_name == "argument" else "Options"
             if row := each.get_help_record(ctx):  # older Typers escape brackets for rich, which is not used

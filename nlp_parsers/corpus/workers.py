@@ -13,7 +13,7 @@ from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing, suppress
-from typing import Any, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from nlp_parsers.errors import InputError, NLPParsersError, require
 
@@ -24,7 +24,7 @@ _log = logging.getLogger(__name__)
 _CONNECT_SECONDS = 10
 _MOST_ON_WINDOWS = 61  # processes in one pool
 _AHEAD = 3  # batches under way for each worker
-_tasks: dict[str, Any] = {}  # in a worker, by the name of the run
+_tasks: dict[str, "Task[Any, Any]"] = {}  # in a worker, by the name of the run
 
 
 class Task(Protocol[Item, Result]):
@@ -47,8 +47,9 @@ def run_in_order(
     if not scheduler and jobs == 1:
         yield from ((batch, _attempt(task, batch)) for batch in batches)
         return
-    with closing(_Cluster(task, scheduler) if scheduler else _Processes(task, jobs)) as pool:
-        pending: deque[tuple[list[Item], Any]] = deque()
+    pool = _Cluster(task, scheduler) if scheduler else _Processes(task, jobs)
+    with closing(pool):
+        pending: deque[tuple[list[Item], Future[list[Result]]]] = deque()
         unread, unreadable = iter(batches), None
         while True:
             try:
@@ -80,7 +81,9 @@ def _attempt(task: Task[Item, Result], items: list[Item]) -> list[Result]:
         return [task.failed(items[0], str(error) if isinstance(error, ValueError) else repr(error))]
 
 
-def _isolate(task: Task[Item, Result], items: list[Item], pool: "_Processes | _Cluster") -> list[Result]:
+def _isolate(
+    task: Task[Item, Result], items: list[Item], pool: "_Processes[Item, Result] | _Cluster[Item, Result]"
+) -> list[Result]:
     """Run a batch with nothing beside it, and halve it for as long as it kills workers."""
     try:
         return list(pool.submit(items).result())
@@ -91,11 +94,11 @@ def _isolate(task: Task[Item, Result], items: list[Item], pool: "_Processes | _C
     return _isolate(task, items[: len(items) // 2], pool) + _isolate(task, items[len(items) // 2 :], pool)
 
 
-def _work(run: str, items: list[Any]) -> list[Any]:
+def _work(run: str, items: list[Item]) -> list[Any]:
     return _attempt(_tasks[run], items)
 
 
-def _start_process(task: Any) -> None:
+def _start_process(task: Task[Item, Result]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
     _tasks[""] = task
     threading.Thread(target=follow_parent, daemon=True).start()
@@ -108,10 +111,10 @@ def follow_parent() -> None:
         os._exit(1)
 
 
-class _Processes:
+class _Processes(Generic[Item, Result]):
     worker_died: type[Exception] = BrokenProcessPool
 
-    def __init__(self, task: Any, jobs: int) -> None:
+    def __init__(self, task: Task[Item, Result], jobs: int) -> None:
         self._task = task
         self._jobs = min(jobs, _MOST_ON_WINDOWS) if sys.platform == "win32" else jobs
         self._start()
@@ -128,11 +131,11 @@ class _Processes:
     def size(self) -> int:
         return self._jobs
 
-    def submit(self, items: list[Any]) -> Future[list[Any]]:
+    def submit(self, items: list[Item]) -> Future[list[Result]]:
         try:
             return self._executor.submit(_work, "", items)
         except BrokenProcessPool as error:  # deal with it when this batch's turn comes
-            future: Future[list[Any]] = Future()
+            future: Future[list[Result]] = Future()
             future.set_exception(error)
             return future
 
@@ -147,11 +150,11 @@ class _Processes:
         self._executor.shutdown(cancel_futures=True)
 
 
-def _make_plugin(base: type, run: str, payload: bytes) -> Any:
-    def setup(self: Any, worker: Any) -> None:
+def _make_plugin(base: type, run: str, payload: bytes) -> object:
+    def setup(self: object, worker: object) -> None:
         _install(run, payload)
 
-    def teardown(self: Any, worker: Any) -> None:
+    def teardown(self: object, worker: object) -> None:
         _install(run, None)
 
     members: dict[str, Callable[..., None]] = {"setup": setup, "teardown": teardown}
@@ -166,8 +169,8 @@ def _install(run: str, payload: bytes | None) -> None:
         _tasks[run] = pickle.loads(payload)
 
 
-class _Cluster:
-    def __init__(self, task: Any, address: str) -> None:
+class _Cluster(Generic[Item, Result]):
+    def __init__(self, task: Task[Item, Result], address: str) -> None:
         distributed = require("distributed", "dask")
         self.worker_died: type[Exception] = distributed.KilledWorker
         self._run = f"nlp-parsers-{uuid.uuid4().hex}"
@@ -188,7 +191,7 @@ class _Cluster:
     def size(self) -> int:
         return max(1, sum(self._client.nthreads().values()))
 
-    def submit(self, items: list[Any]) -> Any:
+    def submit(self, items: list[Item]) -> Future[list[Result]]:
         # As bytes, because Dask would look for keys and calls inside lists and tuples.
         return self._client.submit(_work_on_bytes, self._run, pickle.dumps(items), pure=False)
 
@@ -201,5 +204,5 @@ class _Cluster:
         self._client.close()
 
 
-def _work_on_bytes(run: str, items: bytes) -> list[Any]:
+def _work_on_bytes(run: str, items: bytes) -> list[object]:
     return _work(run, pickle.loads(items))

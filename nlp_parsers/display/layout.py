@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any
 
 from nltk import Tree
 
@@ -31,7 +30,7 @@ def flatten(tree: Tree) -> list[Box]:
         raise TypeError(f"expected an nltk.Tree, not {type(tree).__name__}")
     boxes: list[Box] = []
     position = 0
-    pending: list[tuple[Any, Box | None]] = [(tree, None)]
+    pending: list[tuple[Tree | str, Box | None]] = [(tree, None)]
     while pending:
         node, parent = pending.pop()
         depth = parent.depth + 1 if parent else 0

@@ -4,10 +4,9 @@ The HTML is whole without its one script, which adds zooming and folding where t
 """
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from html import escape
-from typing import Any
 
 from nltk import Tree
 
@@ -27,6 +26,7 @@ from nlp_parsers.display.trees import tree_to_svg, tree_to_text
 from nlp_parsers.forest import Forest
 from nlp_parsers.parsers import Chart
 from nlp_parsers.route.capabilities import SpanAnalysis
+from nlp_parsers.text.documents import Token
 
 _MAX_TREES = 6
 _HUES = {"NP": 210, "VP": 130, "PP": 280, "ADJP": 340, "ADVP": 55, "SBAR": 20}
@@ -48,14 +48,14 @@ class Picture:
         return self.text
 
 
-def show(item: Any, tokens: Any = None) -> Picture:
+def show(item: object, tokens: Iterable[Token] | None = None) -> Picture:
     """A picture of a tree, an analysis, a chunking, a forest or a chart; or of a parser's table for tokens.
 
     >>> show(Tree("S", [Tree("NP", [("the", "DT"), ("flight", "NN")]), ("left", "VBD")]))
     [NP the flight] left
     """
     if tokens is not None or isinstance(item, Chart):
-        table = edge_table(item) if tokens is None else table_of(item, tokens)
+        table = edge_table(item) if isinstance(item, Chart) else table_of(item, tokens or ())
         return Picture(_table_to_html(table), "\n".join(table_lines(table)))
     if isinstance(item, Forest):
         return Picture(
@@ -136,7 +136,7 @@ def _table_to_html(table: Table) -> str:
 
 def _chunking(tree: Tree) -> Picture:
     html, text = [], []
-    pending: list[Any] = list(reversed(tree))
+    pending: list[Tree | tuple[str, str] | str | None] = list(reversed(tree))
     while pending:
         if (node := pending.pop()) is None:
             html.append("</span>")

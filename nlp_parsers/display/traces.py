@@ -2,20 +2,21 @@
 
 import textwrap
 from collections.abc import Iterable, Iterator
-from typing import Any
 
+from nltk import ParserI
 from rich.cells import cell_len
 
 from nlp_parsers.display.escaping import plain
 from nlp_parsers.display.tables import MAX_WAYS, Entry, Table, table_of
 from nlp_parsers.parsers.search.base import Search, SearchParser
+from nlp_parsers.text.documents import Token
 
 _LINE_WIDTH = 100
 _LEAST_CELL = 8
 _MOST_REBUILT = 10
 
 
-def trace_lines(parser: Any, tokens: Iterable[Any]) -> Iterator[str]:
+def trace_lines(parser: ParserI, tokens: Iterable[Token]) -> Iterator[str]:
     """The lines that `parse --trace` prints, lazily.
 
     >>> from nlp_parsers import CKYParser, load_grammar

@@ -19,6 +19,7 @@ from nlp_parsers.evaluation.scores import ParsevalScore, parseval
 from nlp_parsers.languages import profile_of
 from nlp_parsers.route import route_for
 from nlp_parsers.route.base import is_fragmented
+from nlp_parsers.storage.files import Corpus
 from nlp_parsers.text.documents import Token
 from nlp_parsers.treebank.nodes import PUNCTUATION, tagged_words
 from nlp_parsers.treebank.normalizing import normalize
@@ -56,7 +57,7 @@ def best_trees(parser: ParserI, sentences: Iterable[list[Token]]) -> Iterator[Tr
 
 def score_parsing(
     parse_all: Callable[[Iterator[list[Token]]], Iterable[Tree | None]],
-    gold: Any,
+    gold: Corpus,
     *,
     gold_tags: bool = False,
     max_length: int | None = None,
@@ -110,7 +111,7 @@ def score_parsing(
 
 def evaluate(
     parser_or_chunker: ParserI,
-    gold: Any,
+    gold: Corpus,
     *,
     jobs: int = 1,
     scheduler: str | None = None,

@@ -18,6 +18,7 @@ from nlp_parsers.forest.ranking import Ranking, first_trees, true_logprob
 from nlp_parsers.forest.unfolding import unfold
 from nlp_parsers.grammar.compile.rules import RuleTable
 from nlp_parsers.storage.pickling import Portable
+from nlp_parsers.text.documents import Token
 
 
 class Forest(Portable):
@@ -37,12 +38,12 @@ class Forest(Portable):
 
     _MAKER = "_from_arrays"
 
-    def __init__(self, tokens: Sequence[Any], graph: Hypergraph | None, *, weighted: bool) -> None:
+    def __init__(self, tokens: Sequence[Token], graph: Hypergraph | None, *, weighted: bool) -> None:
         self.tokens = list(tokens)
         self.weighted = weighted
         self._graph = graph
 
-    def _arguments(self) -> dict[str, Any]:
+    def _arguments(self) -> dict[str, object]:
         arguments = {"tokens": self.tokens, "weighted": self.weighted}
         if (graph := self._graph) is None:
             return arguments

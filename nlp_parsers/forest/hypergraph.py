@@ -36,7 +36,7 @@ class Hypergraph:
     def __init__(
         self,
         rules: RuleTable,
-        leaves: list[Any],
+        leaves: list[object],
         leaf_weights: Floats,
         nodes: Ints,
         first: Ints,

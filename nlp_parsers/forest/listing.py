@@ -6,9 +6,8 @@ in as little memory as can be. No two trees share a node, so each can be changed
 """
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from itertools import repeat, starmap
-from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -33,7 +32,7 @@ class _Labelled:
     learns from the first instances how few are needed, and a copy of such an instance's dict is as small.
     """
 
-    def __init__(self, label: Any) -> None:
+    def __init__(self, label: Hashable) -> None:
         self._label = label
 
 

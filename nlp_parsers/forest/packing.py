@@ -1,12 +1,13 @@
 """A forest in the terms of the user's grammar: each constituent with the ways to build it."""
 
 from collections.abc import Hashable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from nlp_parsers.errors import LimitError
 from nlp_parsers.forest.hypergraph import FIRST_LEAF, Hypergraph
 from nlp_parsers.grammar.compile.rules import NONE
 from nlp_parsers.storage.pickling import reduce_tuple
+from nlp_parsers.text.documents import Token
 
 MAX_ANALYSES = 1_000_000
 
@@ -18,17 +19,17 @@ class Constituent(NamedTuple):
     start: int
     end: int
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return reduce_tuple(self)
 
 
 class Leaf(NamedTuple):
     """A token and its place in the sentence."""
 
-    token: Any
+    token: Token
     position: int
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return reduce_tuple(self)
 
 

@@ -8,7 +8,7 @@ That makes the graph acyclic, and the pairs are made only as the search reaches 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from functools import cache
 from heapq import heappop, heappush
 from itertools import count
@@ -30,7 +30,9 @@ class Scored(Protocol):
     """A forest or a chart that knows each node's best score and can list the node's edges."""
 
     rules: RuleTable
-    leaves: list[Any]
+
+    @property
+    def leaves(self) -> Sequence[object]: ...
 
     def symbol_of(self, node: int) -> int: ...
     def group_of(self, nodes: Any) -> Any: ...
@@ -43,11 +45,11 @@ def true_logprob(score: float) -> float:
     return score if score > IMPOSSIBLE / 2 else -math.inf
 
 
-def make_tree(label: Any, score: float, weighted: bool) -> Tree:
+def make_tree(label: Hashable, score: float, weighted: bool) -> Tree:
     return ProbabilisticTree(label, (), logprob=true_logprob(score)) if weighted else Tree(label, ())
 
 
-def first_trees(trees: Iterator[Any], k: int) -> list[Any]:
+def first_trees(trees: Iterator[Tree], k: int) -> list[Tree]:
     if k < 0:
         raise InputError(f"k must be 0 or more, not {k}")
     return [tree for _, tree in zip(range(k), trees, strict=False)]

@@ -14,7 +14,7 @@ from nlp_parsers.storage.modelfile import ModelFile
 
 Model = TypeVar("Model")
 
-# The English models lie beside their recipe. Any other lies in its language's folder, named by its code.
+# The English models lie beside their recipe. Each other lies in its language's folder, named by its code.
 _BUNDLED_FILES = [*Path(__file__).parent.glob("*/*.model"), *profiles_folder().glob("*/*.model")]
 BUNDLED = {
     path.stem: path

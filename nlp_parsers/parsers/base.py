@@ -1,7 +1,6 @@
 """What every parser of a grammar has: NLTK's interface, a packed forest, and a reason for a failure."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 from nltk import CFG, ParserI, Tree
 
@@ -17,6 +16,7 @@ from nlp_parsers.parsers.recovery.correction import Correction, repair, respell
 from nlp_parsers.parsers.recovery.explanation import Explanation, explain
 from nlp_parsers.parsers.recovery.fragments import fragments
 from nlp_parsers.storage.pickling import Portable
+from nlp_parsers.text.documents import Token
 
 
 class GrammarParser(Portable, ParserI):
@@ -36,7 +36,7 @@ class GrammarParser(Portable, ParserI):
     def __repr__(self) -> str:
         return f"<{type(self).__name__} for {self._grammar!r}>"
 
-    def _arguments(self) -> dict[str, Any]:
+    def _arguments(self) -> dict[str, object]:
         if not (arguments := super()._arguments()):
             return {}
         changed = {"trace": self._trace} if hasattr(self, "_trace") else {}
@@ -45,41 +45,41 @@ class GrammarParser(Portable, ParserI):
     def grammar(self) -> CFG:
         return self._grammar
 
-    def parse(self, tokens: Iterable[Any]) -> Iterator[Tree]:
+    def parse(self, tokens: Iterable[Token]) -> Iterator[Tree]:
         """The sentence's trees, lazily. A word that the grammar lacks raises `ValueError`."""
         return self.forest(tokens).trees()
 
-    def forest(self, tokens: Iterable[Any]) -> Forest:
+    def forest(self, tokens: Iterable[Token]) -> Forest:
         """All the sentence's trees, packed. A word that the grammar lacks raises `ValueError`."""
         lattice = self._lattice(tokens)
         weighted = self._compiled.weighted or lattice.has_alternatives
         return Forest(lattice.tokens, self._hypergraph(lattice), weighted=weighted)
 
-    def recognize(self, tokens: Iterable[Any]) -> bool:
+    def recognize(self, tokens: Iterable[Token]) -> bool:
         """Whether the grammar derives the sentence. A word that the grammar lacks makes it False."""
         lattice = read_tokens(self._compiled, tokens, check=False)
         return not lattice.unknown() and self._accepts(lattice)
 
-    def explain(self, tokens: Iterable[Any]) -> Explanation | None:
+    def explain(self, tokens: Iterable[Token]) -> Explanation | None:
         """Why the sentence has no parse, or None if it has one."""
         return explain(self._compiled, read_tokens(self._compiled, tokens, check=False), self._memory_limit)
 
-    def respell(self, tokens: Iterable[Any], *, max_distance: int = 2) -> Correction:
+    def respell(self, tokens: Iterable[Token], *, max_distance: int = 2) -> Correction:
         """Replace each unknown word with a near word of the lexicon, such that the sentence parses.
 
         If no choice parses, each gets its nearest word and the result has no tree.
         """
         return respell(self._compiled, list(tokens), max_distance, self._memory_limit)
 
-    def repair(self, tokens: Iterable[Any]) -> Correction:
+    def repair(self, tokens: Iterable[Token]) -> Correction:
         """The sentence of the grammar that is the fewest inserted, deleted or replaced words away."""
         return repair(self._compiled, list(tokens), self._memory_limit)
 
-    def fragments(self, tokens: Iterable[Any]) -> list[Any]:
+    def fragments(self, tokens: Iterable[Token]) -> list[Tree | Token]:
         """The fewest trees that cover the input, in order. A token that is in none of them stands bare."""
         return fragments(self._compiled, list(tokens), self._memory_limit)
 
-    def _lattice(self, tokens: Iterable[Any]) -> Lattice:
+    def _lattice(self, tokens: Iterable[Token]) -> Lattice:
         return read_tokens(self._compiled, tokens)
 
     def _cky_chart(self, lattice: Lattice) -> CKYChart:

@@ -16,42 +16,43 @@ from numpy.typing import ArrayLike
 from nlp_parsers.errors import InputError
 from nlp_parsers.grammar.compile.compiler import CompiledGrammar
 from nlp_parsers.grammar.compile.rules import IMPOSSIBLE, Flags, Floats, Ints
+from nlp_parsers.text.documents import Token
 
 # A symbol that covers one position, its log2 weight, and the leaf that a tree gets for it.
-Seed = tuple[int, float, Any]
+Seed = tuple[int, float, Token]
 
 
 class UnknownWordsError(InputError):
     """The sentence has `words` that the grammar lacks."""
 
-    def __init__(self, words: Sequence[Any], advice: str = "") -> None:
+    def __init__(self, words: Sequence[Token], advice: str = "") -> None:
         self.words = list(words)
         self._advice = advice
         listed = ", ".join(map(repr, self.words))
         super().__init__(f"Grammar does not cover some of the input words: {listed}.{advice}")
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return UnknownWordsError, (self.words, self._advice)
 
 
 class Lattice(NamedTuple):
     """The seeds of position `i` are numbered from `first[i]` up to `first[i + 1]`."""
 
-    tokens: list[Any]
+    tokens: list[Token]
     first: Ints
     symbols: Ints
     weights: Floats
-    leaves: list[Any]
+    leaves: list[object]
 
     @classmethod
-    def from_seeds(cls, tokens: Sequence[Any], positions: Sequence[Sequence[Seed]]) -> "Lattice":
+    def from_seeds(cls, tokens: Sequence[Token], positions: Sequence[Sequence[Seed]]) -> "Lattice":
         seeds = [seed for position in positions for seed in position]
         symbols, weights, leaves = zip(*seeds, strict=True) if seeds else ((), (), ())
         first = np.cumsum([0, *map(len, positions)], dtype=np.int32)
         return cls(list(tokens), first, np.array(symbols, np.int32), np.array(weights, float), list(leaves))
 
     @classmethod
-    def from_scores(cls, tokens: Sequence[Any], symbols: ArrayLike, scores: ArrayLike) -> "Lattice":
+    def from_scores(cls, tokens: Sequence[Token], symbols: ArrayLike, scores: ArrayLike) -> "Lattice":
         """From `scores[position, n]`, the log2 weight of `symbols[n]` there, or -inf if it is barred."""
         symbols = np.asarray(symbols, np.int32)
         scores = np.asarray(scores, np.float64).reshape(len(tokens), len(symbols))
@@ -69,7 +70,7 @@ class Lattice(NamedTuple):
         return np.flatnonzero(self.first[1:] == self.first[:-1]).tolist()
 
 
-def seeds_of(grammar: CompiledGrammar, token: Any) -> list[Seed]:
+def seeds_of(grammar: CompiledGrammar, token: Token) -> list[Seed]:
     """The readings of a terminal, of a tagged word, or of a dict from either to a weight."""
     if isinstance(token, dict):
         return _seeds_of_alternatives(grammar, token)
@@ -101,7 +102,7 @@ def word_and_tag(token: Hashable) -> tuple[Any, Any]:
     return None, None
 
 
-def _seeds_of_alternatives(grammar: CompiledGrammar, alternatives: Mapping[Any, float]) -> list[Seed]:
+def _seeds_of_alternatives(grammar: CompiledGrammar, alternatives: Mapping[str, float]) -> list[Seed]:
     seeds: list[Seed] = []
     for word, weight in alternatives.items():
         if not isinstance(weight, Real) or not 0 <= weight < math.inf:
@@ -123,10 +124,10 @@ def coverable(grammar: CompiledGrammar, lattice: Lattice) -> Flags:
     return symbols
 
 
-def _lattice_of_terminals(grammar: CompiledGrammar, tokens: list[Any]) -> Lattice | None:
+def _lattice_of_terminals(grammar: CompiledGrammar, tokens: list[Token]) -> Lattice | None:
     """The usual case, in which each token is a word of the grammar, with no step for each of its symbols."""
     packed, entries = grammar.packed_lexicon, []
-    leaves: list[Any] = []
+    leaves: list[object] = []
     for token in tokens:
         if not isinstance(token, str):
             return None
@@ -147,7 +148,7 @@ def _lattice_of_terminals(grammar: CompiledGrammar, tokens: list[Any]) -> Lattic
     )
 
 
-def read_tokens(grammar: CompiledGrammar, tokens: Iterable[Any], *, check: bool = True) -> Lattice:
+def read_tokens(grammar: CompiledGrammar, tokens: Iterable[Token], *, check: bool = True) -> Lattice:
     """A sentence's lattice. With `check`, a word that the grammar lacks is an error."""
     is_text = isinstance(tokens, str)
     tokens = list(tokens)

@@ -3,6 +3,7 @@
 from typing import Any
 
 import nltk
+from nltk import ParserI
 from nltk.grammar import CFG, PCFG, FeatureGrammar
 
 from nlp_parsers.errors import GrammarError, InputError
@@ -22,7 +23,7 @@ def load_parser(
     chart_class: type | None = None,
     beam_size: int = 0,
     **load_args: Any,
-) -> Any:
+) -> ParserI:
     """A parser for a grammar file, a bundled grammar, or one of NLTK's, such as "grammars/.../feat0.fcfg".
 
     Unless `parser` names a class, it is an `InsideChartParser` for a PCFG, a `FeatureChartParser` for a
@@ -34,7 +35,7 @@ def load_parser(
     grammar = _load(grammar_url, load_args)
     if not isinstance(grammar, CFG):
         raise GrammarError("The grammar must be a CFG, or a subclass thereof.", grammar_url)
-    options: dict[str, Any] = {"trace": trace} if trace else {}
+    options: dict[str, object] = {"trace": trace} if trace else {}
     if isinstance(grammar, PCFG):
         return (parser or InsideChartParser)(
             grammar, **options, **({"beam_size": beam_size} if beam_size else {})

@@ -12,8 +12,9 @@ from nlp_parsers.grammar import analysis
 from nlp_parsers.grammar.analysis import Rule
 from nlp_parsers.grammar.enumeration import Enumerator
 from nlp_parsers.grammar.symbols import BareWord
+from nlp_parsers.text.documents import Token
 
-_ANY: Any = object()
+_ANY = object()
 
 
 class RuleIndex:
@@ -45,7 +46,9 @@ class RuleIndex:
             raise AttributeError(name)
         return getattr(self.grammar, name)  # a user's own inference rule may ask for anything
 
-    def productions(self, lhs: Any = _ANY, rhs: Any = _ANY, empty: bool = False) -> Sequence[Production]:
+    def productions(
+        self, lhs: Hashable = _ANY, rhs: Hashable = _ANY, empty: bool = False
+    ) -> Sequence[Production]:
         if rhs is not _ANY:
             found = self._by_first.get(rhs, [])
             return found if lhs is _ANY else [production for production in found if production.lhs() == lhs]
@@ -102,10 +105,10 @@ class WordReadings(NamedTuple):
 
     rules: RuleIndex
     terminals: list[Hashable]
-    leaves: list[Any]
+    leaves: list[object]
 
     @classmethod
-    def read(cls, rules: RuleIndex, tokens: Iterable[Any]) -> "WordReadings":
+    def read(cls, rules: RuleIndex, tokens: Iterable[Token]) -> "WordReadings":
         """From tokens that the grammar covers. A word tagged with a category gets a rule of its own."""
         terminals, leaves, extra = [], [], []
         for token in tokens:

@@ -1,10 +1,10 @@
 """Parsers that the user steers one move at a time. The moves are NLTK's own, and the forest is ours."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
 
 from nltk import CFG, Tree
 from nltk.parse import chart, recursivedescent, shiftreduce
+from nltk.parse.chart import ChartRuleI
 
 from nlp_parsers.errors import LimitError
 from nlp_parsers.grammar.symbols import without_helpers
@@ -12,6 +12,7 @@ from nlp_parsers.parsers.memory import MEMORY_LIMIT
 from nlp_parsers.parsers.rule_index import RuleIndex
 from nlp_parsers.parsers.search.recursive_descent import RecursiveDescentParser
 from nlp_parsers.parsers.stepwise import StepwiseParser
+from nlp_parsers.text.documents import Token
 
 
 class _Steered(StepwiseParser):
@@ -19,7 +20,7 @@ class _Steered(StepwiseParser):
         StepwiseParser.__init__(self, grammar, trace, max_time, MEMORY_LIMIT)
         self._rules = RuleIndex(grammar)
 
-    def _arguments(self) -> dict[str, Any]:
+    def _arguments(self) -> dict[str, object]:
         started = any(getattr(self, name, None) is not None for name in ("_chart", "_rtext", "_stack"))
         if started or not (arguments := super()._arguments()):
             return {}  # an ordinary pickle holds the moves made so far
@@ -29,7 +30,7 @@ class _Steered(StepwiseParser):
 class SteppingChartParser(chart.SteppingChartParser, _Steered):
     """`initialize` starts a sentence and `step` yields each new edge. The strategy may change in between."""
 
-    def __init__(self, grammar: CFG, strategy: Sequence[Any] = (), trace: int = 0) -> None:
+    def __init__(self, grammar: CFG, strategy: Sequence[ChartRuleI] = (), trace: int = 0) -> None:
         chart.SteppingChartParser.__init__(self, grammar, list(strategy), trace)
         self._start(grammar, trace, None)
 
@@ -37,7 +38,7 @@ class SteppingChartParser(chart.SteppingChartParser, _Steered):
         super().set_grammar(grammar)
         self._start(grammar, self._trace, None)
 
-    def parses(self, tree_class: Any = Tree) -> Iterator[Tree]:
+    def parses(self, tree_class: type[Tree] = Tree) -> Iterator[Tree]:
         """The trees in the chart so far."""
         return map(without_helpers, super().parses(tree_class))
 
@@ -52,7 +53,7 @@ class SteppingRecursiveDescentParser(recursivedescent.SteppingRecursiveDescentPa
     def set_grammar(self, grammar: CFG) -> None:
         self._start(grammar, self._trace, self._max_time)
 
-    def parse(self, tokens: Iterable[Any]) -> Iterator[Tree]:
+    def parse(self, tokens: Iterable[Token]) -> Iterator[Tree]:
         """Step to the end. Left recursion has none, so there a search that bounds it takes over."""
         if not self._rules.left_recursive:
             return super().parse(tokens)
@@ -75,7 +76,7 @@ class SteppingShiftReduceParser(shiftreduce.SteppingShiftReduceParser, _Steered)
     def set_grammar(self, grammar: CFG) -> None:
         self._start(grammar, self._trace, None)
 
-    def parse(self, tokens: Iterable[Any]) -> Iterator[Tree]:
+    def parse(self, tokens: Iterable[Token]) -> Iterator[Tree]:
         """Step to the end, which a cycle of unit rules would put off for ever."""
         self.initialize(tokens := list(tokens))
         for _ in range(2 * (len(tokens) + 1) * (len(self._rules.rules) + 2)):

@@ -4,12 +4,12 @@ import re
 import time
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
 
 from nltk import CFG
 
 from nlp_parsers.parsers.base import GrammarParser
 from nlp_parsers.parsers.rule_index import RuleIndex, WordReadings
+from nlp_parsers.text.documents import Token
 
 
 class Deadline:
@@ -40,7 +40,7 @@ class StepwiseParser(GrammarParser):
     def _rules(self) -> RuleIndex:
         return RuleIndex(self._grammar)
 
-    def _sentence(self, tokens: Iterable[Any]) -> WordReadings:
+    def _sentence(self, tokens: Iterable[Token]) -> WordReadings:
         return WordReadings.read(self._rules, self._lattice(tokens).tokens)
 
     @staticmethod

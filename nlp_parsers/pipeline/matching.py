@@ -1,7 +1,5 @@
 """A tree pattern's matches in a parsed Doc, as Spans."""
 
-from typing import Any
-
 from spacy.tokens import Doc, Span
 
 from nlp_parsers.errors import InputError
@@ -9,7 +7,7 @@ from nlp_parsers.pipeline.extensions import sentence_trees
 from nlp_parsers.treebank.patterns.pattern import TreePattern
 
 
-def match_spans(pattern: TreePattern, parsed: Any) -> list[Span]:
+def match_spans(pattern: TreePattern, parsed: object) -> list[Span]:
     """A pattern sees whole sentences, also where a Span is only part of one."""
     if not isinstance(parsed, Doc | Span):
         kind = type(parsed).__name__

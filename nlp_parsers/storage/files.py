@@ -14,13 +14,19 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO, TypeAlias
+from typing import IO, TYPE_CHECKING, TypeAlias
 
 from nlp_parsers.errors import InputError, LimitError
 from nlp_parsers.storage import guard
 from nlp_parsers.storage.decoding import decode_lines
 
+if TYPE_CHECKING:
+    from nltk import Tree
+    from nltk.corpus.reader import CorpusReader
+
 StrPath: TypeAlias = str | os.PathLike[str]
+# Annotated sentences: files, folders or globs; trees; or an NLTK corpus reader.
+Corpus: TypeAlias = "StrPath | Iterable[StrPath | Tree] | CorpusReader"
 
 MAX_PACKING_RATIO = 200  # models and documents pack by under 50
 

@@ -17,7 +17,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 from stat import S_ISREG
-from typing import IO, Any
+from typing import IO
 
 from nlp_parsers.errors import InputError
 
@@ -35,14 +35,14 @@ class _Output:
 _current: ContextVar[_Output | None] = ContextVar("output", default=None)
 
 
-def _status(file: str | os.PathLike[str] | IO[Any]) -> os.stat_result | None:
+def _status(file: str | os.PathLike[str] | IO[str] | IO[bytes]) -> os.stat_result | None:
     with suppress(OSError, ValueError):
         status = os.stat(file if isinstance(file, str | os.PathLike) else file.fileno())
         return status if S_ISREG(status.st_mode) else None
     return None
 
 
-def is_ordinary(file: str | IO[Any]) -> bool:
+def is_ordinary(file: str | IO[str] | IO[bytes]) -> bool:
     return _status(file) is not None
 
 
@@ -63,7 +63,7 @@ def expect(sign: re.Pattern[bytes]) -> None:
         output.sign = sign
 
 
-def _is_output(file: str | IO[Any]) -> bool:
+def _is_output(file: str | IO[str] | IO[bytes]) -> bool:
     output = _current.get()
     return bool(
         output and output.status and (status := _status(file)) and os.path.samestat(output.status, status)
@@ -78,7 +78,7 @@ def _refusal(source: str) -> InputError:
     return OverwriteError("this is both the input and the output; write to another file", source)
 
 
-def check_input(file: str | IO[Any], source: str) -> None:
+def check_input(file: str | IO[str] | IO[bytes], source: str) -> None:
     if _is_output(file):
         raise _refusal(source)
 

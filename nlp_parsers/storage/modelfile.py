@@ -149,7 +149,7 @@ class StoredModel(Portable):
         """The model whose `to_bytes` gave `data`."""
         return cls._from_file(ModelFile.from_bytes(data))
 
-    def _arguments(self) -> dict[str, Any]:
+    def _arguments(self) -> dict[str, object]:
         return {"data": ModelFile(self.KIND, self.FORMAT_VERSION, self._stored()).to_bytes(compress=False)}
 
     def save(self, path: StrPath) -> None:

@@ -6,7 +6,7 @@ import pkgutil
 import sys
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self, SupportsIndex
 
 
 @dataclass
@@ -15,18 +15,18 @@ class _Public:
 
     name: str
 
-    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+    def __call__(self, *args: object, **kwargs: object) -> object:
         """For `copy.copy`, which calls what a pickle would hold."""
         named = {
             key: pkgutil.resolve_name(value.name) for key, value in kwargs.items() if type(value) is _Public
         }
         return pkgutil.resolve_name(self.name)(*args, **kwargs | named)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return pkgutil.resolve_name, (self.name,)
 
 
-def _public_name(value: Any, kind: type) -> str | None:
+def _public_name(value: object, kind: type) -> str | None:
     """The name under which a package around `kind` lists the value in its `__all__`."""
     parts = kind.__module__.split(".")
     for depth in range(1, len(parts) + 1) if parts[0] == "nlp_parsers" else ():
@@ -38,7 +38,7 @@ def _public_name(value: Any, kind: type) -> str | None:
     return None
 
 
-def reduce_tuple(value: tuple[Any, ...]) -> tuple[Any, ...]:
+def reduce_tuple(value: tuple[object, ...]) -> tuple[object, ...]:
     """The `__reduce__` of a public named tuple."""
     name = _public_name(type(value), type(value))
     return _Public(name) if name else type(value), tuple(value)
@@ -53,21 +53,21 @@ class Portable:
 
     _MAKER: ClassVar[str] = ""
     _DERIVED: ClassVar[tuple[str, ...]] = ()
-    _given: tuple[tuple[Any, ...], dict[str, Any]]
+    _given: tuple[tuple[object, ...], dict[str, object]]
 
-    def __new__(cls, *args: Any, **kwargs: Any) -> Self:
+    def __new__(cls, *args: object, **kwargs: object) -> Self:
         self = super().__new__(cls)
         if (args or kwargs) and cls.__module__.startswith("nlp_parsers.") and not cls._MAKER:
             self._given = args, kwargs
         return self
 
-    def _arguments(self) -> dict[str, Any]:
+    def _arguments(self) -> dict[str, object]:
         """The keyword arguments that make this object again; none if they are not known."""
         args, kwargs = getattr(self, "_given", ((), {}))
         names = list(inspect.signature(type(self).__init__).parameters)[1:]
         return dict(zip(names, args, strict=False)) | kwargs
 
-    def __reduce_ex__(self, protocol: Any) -> Any:
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[object, ...]:
         kind = type(self)
         if not (name := _public_name(kind, kind)) or not (arguments := self._arguments()):
             return super().__reduce_ex__(protocol)

@@ -110,7 +110,7 @@ def plain_scorer(grammar):
 def operations(parser, tokens):
     """The additions, each with its maximum, that binary rules take: those made singly and in vectors."""
     chart = ViterbiChart(parser._compiled.rules, parser._lattice(tokens), parser._compiled.goal)
-    waiting, hooks = chart._layout[:, [kernels.WAITING, kernels.HOOKS]].T
+    waiting, hooks = chart._chart.layout[:, [kernels.WAITING, kernels.HOOKS]].T
     ends = np.arange(len(tokens), 0, -1)
     return (hooks - waiting)[:-1] @ ends, kernels.LANES * (waiting[1:] - hooks[:-1]) @ ends
 

@@ -14,6 +14,7 @@ from nlp_parsers.chunking.learned.features import Tagged
 from nlp_parsers.chunking.schemes import chunks_to_tags, is_chunk_tag, tags_to_chunks
 from nlp_parsers.chunking.spans import tokens_of
 from nlp_parsers.errors import InputError, LimitError
+from nlp_parsers.storage.files import Corpus
 from nlp_parsers.storage.modelfile import StoredModel
 
 MAX_CHUNK_TYPES = 100
@@ -38,7 +39,7 @@ class TrainingData(NamedTuple):
     gold: np.ndarray
 
     @classmethod
-    def read(cls, source: Any, scheme: str, encoding: str | None) -> Self:
+    def read(cls, source: Corpus, scheme: str, encoding: str | None) -> Self:
         sentences: list[Tagged] = []
         tags: list[str] = []
         for batch in batches(tree for tree in chunked_sentences(source, encoding=encoding) if tree):

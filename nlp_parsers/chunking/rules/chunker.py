@@ -17,7 +17,7 @@ from nlp_parsers.chunking.rules.automaton import NO_CHUNK, Automaton
 from nlp_parsers.chunking.rules.levels import LevelChunker
 from nlp_parsers.chunking.rules.nltk_rules import NLTKRules, has_arrow_rule, is_nltk_notation
 from nlp_parsers.chunking.rules.patterns import Choice, Name, Pattern, Repeat, Rule, Series, read_rules
-from nlp_parsers.chunking.spans import ROOT
+from nlp_parsers.chunking.spans import ROOT, Token
 from nlp_parsers.errors import GrammarError, LimitError
 from nlp_parsers.storage.files import StrPath, bundled_grammars, read_text, source_name
 
@@ -146,7 +146,7 @@ class RegexpParser(CascadeChunker):
         if self._stages:  # a stage that was made by hand has its own
             self._root_label = self._stages[0]._root_label
 
-    def _tagged(self, sentences: Sequence[Sentence]) -> list[list[Any]]:
+    def _tagged(self, sentences: Sequence[Sentence]) -> list[list[Token | Tree]]:
         listed = [sentence if isinstance(sentence, str) else list(sentence) for sentence in sentences]
         if self._theirs is None or any(
             isinstance(token, str | list) and not isinstance(token, Tree)
@@ -156,7 +156,7 @@ class RegexpParser(CascadeChunker):
             return super()._tagged(listed)
         return [*map(list, listed)]  # NLTK takes tuples of any length
 
-    def _arguments(self) -> dict[str, Any]:
+    def _arguments(self) -> dict[str, object]:
         return {"grammar": self.rules, **self._options()}
 
     def __repr__(self) -> str:

@@ -8,7 +8,7 @@ from nltk import ChunkParserI, Tree
 from nlp_parsers.batching import batches
 from nlp_parsers.chunking.base import Chunker, Sentence, with_tags
 from nlp_parsers.chunking.rules.nltk_rules import NLTKRules
-from nlp_parsers.chunking.spans import ROOT
+from nlp_parsers.chunking.spans import ROOT, Token
 from nlp_parsers.errors import InputError
 
 
@@ -24,14 +24,14 @@ class LevelChunker(Chunker):
             raise InputError(f"loop is a number of passes, not {loop!r}")
         self._root_label, self._loop, self._trace = root_label, loop, trace
 
-    def _options(self) -> dict[str, Any]:
+    def _options(self) -> dict[str, object]:
         given = {"root_label": self._root_label, "loop": self._loop, "trace": self._trace}
         return {name: value for name, value in given.items() if value != getattr(LevelChunker, f"_{name}")}
 
-    def _arguments(self) -> dict[str, Any]:
+    def _arguments(self) -> dict[str, object]:
         return {"rules": self.rules, **self._options()}
 
-    def __reduce__(self) -> tuple[Any, ...]:  # for a user's subclass
+    def __reduce__(self) -> tuple[object, ...]:  # for a user's subclass
         return type(self), (self.rules,), {f"_{name}": value for name, value in self._options().items()}
 
     def parse(self, tokens: Sentence, trace: int | None = None) -> Tree:
@@ -47,16 +47,16 @@ class LevelChunker(Chunker):
             for given, tokens in zip(batch, self._tagged(batch), strict=True):
                 yield self._tree(given, tokens, self._trace)
 
-    def _tagged(self, sentences: Sequence[Sentence]) -> list[list[Any]]:
+    def _tagged(self, sentences: Sequence[Sentence]) -> list[list[Token | Tree]]:
         return with_tags(sentences)
 
-    def _tree(self, given: Sentence, tokens: list[Any], trace: int) -> Tree:
+    def _tree(self, given: Sentence, tokens: list[Token | Tree], trace: int) -> Tree:
         return Tree(self._root_of(given), [tokens, *self._climb(tokens, trace)][-1])
 
     def _root_of(self, given: Sentence) -> Any:
         return given.label() if isinstance(given, Tree) else self._root_label
 
-    def _climb(self, tokens: list[Any], trace: int) -> Iterator[list[Any]]:
+    def _climb(self, tokens: list[Token | Tree], trace: int) -> Iterator[list[Token | Tree]]:
         for _ in range(self._loop):
             for number, level in enumerate(self._levels, 1):
                 if tokens and isinstance(level, NLTKRules):
@@ -73,11 +73,11 @@ class LevelChunker(Chunker):
                 yield tokens
 
 
-def _tags(tokens: Sequence[Any], before: Sequence[Any]) -> str:
+def _tags(tokens: Sequence[Token | Tree], before: Sequence[Token | Tree]) -> str:
     """The tags as NLTK traces them, with braces round each chunk that was not there before."""
     old = set(map(id, before))
 
-    def tag(token: Any) -> str:
+    def tag(token: Token | Tree) -> str:
         return f"<{token.label() if isinstance(token, Tree) else token[1]}>"
 
     return "".join(

@@ -7,7 +7,7 @@ import sys
 from contextlib import nullcontext, redirect_stdout
 from dataclasses import asdict, dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 import typer
 
@@ -127,7 +127,7 @@ class Shown:
 class _Coloured(io.StringIO):
     """Lets our own marks steer the terminal, as users' text may not."""
 
-    def __init__(self, terminal: Any) -> None:
+    def __init__(self, terminal: TextIO) -> None:
         super().__init__()
         self._terminal = terminal
 

@@ -11,15 +11,15 @@ An item is a phrase over a span with its head word, head tag, and all that its n
 That is O(n⁵) unpruned. Only the roles listed for a cell are tried there, and an item is dropped when its
 role's posterior, times its score relative to the role's best, is below the beam.
 
-Numba takes more than linear time over a long function, so what `fill` does in several places is a kernel too.
+The span from i to j is cell j (j - 1) / 2 + i. events.py names the fields of an event and a state.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from nlp_parsers.grammar.compile.rules import Flags, Floats, Ints
-from nlp_parsers.jit import kernel
+from nlp_parsers.jit import inner_kernel, kernel
 
 # These repeat events.py and pcfg/kernels.py, where numba's cache would not see a change.
 STEP, PARENT, KIND, ABOVE, HEAD, TAG, FAMILY, WORD, STEM, DISTANCE = range(10)
@@ -32,19 +32,109 @@ AS_WHOLE, AS_HEAD, GROWN_RIGHT, GROWN_LEFT = range(4)
 
 # The distributions. Numba would compile a function anew for each plain integer that it is called with.
 OF_KIND, OF_HEAD, OF_CHILD, OF_TAG, OF_WORD = np.arange(5, dtype=np.int64)
+NONE = np.int64(-1)  # in place of a second child
 WHOLE = 2  # a third step, for an item
 # A state is an event's row, with these where the child would be. SEED is the head's row of `seeds`.
 SEED, HAS_VERB, CHAIN = CHILD, CHILD_TAG, CHILD_WORD
-SYMBOL, BEST_EDGE, ROLE = range(3)
-POSITION, SEED_TAG, SEED_FAMILY, SEED_WORD, SEED_STEM, SEED_VERB = range(6)
 _MEMO_BITS = 13
 
+# The columns of `Chart.items`, `Input.seeds` and `Input.roles`.
+SYMBOL, BEST_EDGE, ROLE = range(3)
+POSITION, SEED_TAG, SEED_FAMILY, SEED_WORD, SEED_STEM, SEED_VERB = range(6)
+ROLE_CELL, ROLE_PART, ROLE_LABEL, ROLE_ABOVE = range(4)
+# The entries of `Chart.counts`. OPENED is the first item of the cell in hand.
+ITEM_COUNT, EDGE_COUNT, OPENED, KEPT_COUNT, OVERFLOWS = range(5)
 
-@kernel(allocates=False)
+
+class Grammar(NamedTuple):
+    """The categories, and what training saw under each. The number after the last category is STOP."""
+
+    label_of: Ints  # each category's label
+    sorts: Ints  # whether each is WORDS, PUNCTUATION or a CONJUNCTION
+    tag_count: int  # the categories below this number are tags
+    top: int
+    longest_chain: int  # of unary phrases
+    openings: Ints  # rows of a phrase and its kind
+    opening_first: Ints  # a child heads the rows from opening_first[child] up to opening_first[child + 1]
+    modifiers: Flags  # [parent, side, child]
+
+
+class Tables(NamedTuple):
+    """The arrays of distributions.py, and a memo of the latest weights."""
+
+    table: Ints
+    factors: Ints
+    levels: Ints
+    memo_keys: Ints
+    memo: Floats
+
+
+class Input(NamedTuple):
+    """A sentence, with the roles that the coarse pass lets each span play."""
+
+    length: int
+    seeds: Ints  # a row for each word under each of its tags
+    seed_weights: Floats  # rows of log2 P(terminal | tag), and of P(word | tag)
+    roles: Ints  # sorted by cell
+    role_weights: Floats  # their log2 posteriors
+    beam: float
+
+
+class Chart(NamedTuple):
+    """The symbol of a whole item is its category. Then come that of the goal, and one for all other items."""
+
+    items: Ints
+    scores: Floats  # of each item's best derivation
+    states: Ints
+    hashes: Ints  # of the states
+    slots: Ints  # a hash table of items. Those from before the cell in hand count as free
+    edges: Ints  # rows of an item and its two children
+    edge_weights: Floats
+    best: Floats  # each role's best score
+    counts: Ints
+
+
+class Scratch(NamedTuple):
+    kept: Ints  # the items that survived the beam, by cell and then by step
+    bounds: Ints  # [cell, step]: where those begin in `kept`
+    listed: Ints  # [part, label, parent's label]: that role's row for the cell in hand, or -1
+    event: Ints  # the choice that is being weighed
+    state: Ints  # the item that it leads to
+
+
+def workspace(length: int, room: int, labels: int, roles: int) -> tuple[Chart, Scratch]:
+    """The arrays for a chart of `room` items."""
+    chart = Chart(
+        items=np.empty((room, 3), np.int32),
+        scores=np.empty(room),
+        states=np.empty((room, FIELDS), np.int32),
+        hashes=np.empty(room, np.uint64),
+        slots=np.full(1 << int(np.log2(room / 4)), -1, np.int32),
+        edges=np.empty((2 * room, 3), np.int32),
+        edge_weights=np.empty(2 * room),
+        best=np.full(roles, -np.inf),
+        counts=np.zeros(5, np.int64),
+    )
+    scratch = Scratch(
+        kept=np.empty(room, np.int32),
+        bounds=np.zeros((length * (length + 1) // 2, WHOLE + 2), np.int32),
+        listed=np.full((4, labels, labels), -1, np.int32),
+        event=np.zeros(FIELDS, np.int32),
+        state=np.zeros(FIELDS, np.int32),
+    )
+    return chart, scratch
+
+
+def with_memo(table: Ints, factors: Ints, levels: Ints) -> Tables:
+    return Tables(table, factors, levels, np.zeros(1 << _MEMO_BITS, np.uint64), np.empty(1 << _MEMO_BITS))
+
+
+@inner_kernel
 def _slot(table: Ints, key: np.uint64) -> tuple[np.uint64, np.uint64]:
     """Where a key is or would go, and its mark. A slot holds the mark above the bits of a float32."""
     key = (key ^ (key >> np.uint64(31))) * np.uint64(0x9E3779B97F4A7C15)
-    mark, mask = (key >> np.uint64(32)) | np.uint64(1), np.uint64(len(table) - 1)
+    mark = (key >> np.uint64(32)) | np.uint64(1)
+    mask = np.uint64(len(table) - 1)
     slot = (key ^ (key >> np.uint64(29))) & mask
     while table[slot] and table[slot] >> np.uint64(32) != mark:
         slot = (slot + np.uint64(1)) & mask
@@ -58,7 +148,7 @@ def insert(table: Ints, keys: Ints, bits: Ints) -> None:
         table[slot] = mark << np.uint64(32) | np.uint64(bits[row])
 
 
-@kernel(allocates=False)
+@inner_kernel
 def _hash(event: Ints, factors: Ints, row: int) -> np.uint64:
     key = factors[row, FIELDS]
     for field in range(FIELDS):
@@ -76,7 +166,8 @@ def smoothed(event: Ints, which: int, floor: float, table: Ints, factors: Ints, 
         found = table[_slot(table, key)[0]]
         if found:
             own = table[_slot(table, key + outcome)[0]]
-            share, rest = np.uint32(own).view(np.float32), np.uint32(found).view(np.float32)
+            share = np.uint32(own).view(np.float32)
+            rest = np.uint32(found).view(np.float32)  # what this context leaves to the wider ones
             probability = float(share) + float(rest) * probability
     return probability
 
@@ -107,269 +198,345 @@ def weigh_events(
         weights[row] = np.log2(share)
 
 
-@kernel(allocates=False)
-def _weigh(event: Ints, which: int, floor: float, tables: Any) -> float:
+@inner_kernel
+def _weigh(event: Ints, which: int, floor: float, tables: Tables) -> float:
     """The logarithm of `smoothed`, which is remembered for a while."""
     table, factors, levels, memo_keys, memo = tables
     key = _hash(event, factors, np.int64(levels[which, 1]))
     slot = key >> np.uint64(64 - _MEMO_BITS)
     if memo_keys[slot] != key:
-        memo_keys[slot], memo[slot] = key, np.log2(smoothed(event, which, floor, table, factors, levels))
+        memo_keys[slot] = key
+        memo[slot] = np.log2(smoothed(event, which, floor, table, factors, levels))
     return memo[slot]
 
 
-@kernel(allocates=False)
+@inner_kernel
 def _copy(target: Ints, source: Ints) -> None:
     for field in range(FIELDS):
         target[field] = source[field]
 
 
-@kernel(allocates=False)
+@inner_kernel
 def _clear(row: Ints) -> None:
     for field in range(FIELDS):
         row[field] = 0
 
 
-@kernel(allocates=False)
-def _add(symbol: int, role: int, first: int, second: int, weight: float, below: float, chart: Any) -> None:
-    """Record an edge into the item that `state` describes."""
-    state, factors, slots, hashes, counts, states, best, items, scores, edges, edge_weights = chart
+@inner_kernel
+def _add(
+    state: Ints,
+    symbol: int,
+    role: int,
+    children: tuple[int, int],
+    weight: float,
+    below: float,
+    factors: Ints,
+    chart: Chart,
+) -> None:
+    """Record an edge into the item that `state` describes. `below` is the score of its children."""
+    counts = chart.counts
+    slots = chart.slots
     key = _hash(state, factors, len(factors) - 1)
     slot = np.int64(key >> np.uint64(32)) & (len(slots) - 1)
-    while slots[slot] >= counts[2] and hashes[slots[slot]] != key:
+    while slots[slot] >= counts[OPENED] and chart.hashes[slots[slot]] != key:
         slot = (slot + 1) & (len(slots) - 1)
-    item, edge = slots[slot], counts[1]
-    if counts[0] == len(items) or edge == len(edges) or 2 * (counts[0] - counts[2]) > len(slots):
-        counts[3] += 1
-    else:
-        if item < counts[2]:
-            item = slots[slot] = counts[0]
-            _copy(states[item], state)
-            items[item, SYMBOL], items[item, ROLE] = symbol, role
-            scores[item], hashes[item] = -np.inf, key
-            counts[0] += 1
-        if weight + below > scores[item]:
-            scores[item], items[item, BEST_EDGE] = weight + below, edge
-            best[role] = max(best[role], weight + below)
-        edges[edge, 0], edges[edge, 1], edges[edge, 2], edge_weights[edge] = item, first, second, weight
-        counts[1] += 1
+    item = slots[slot]
+    edge = counts[EDGE_COUNT]
+    is_crowded = 2 * (counts[ITEM_COUNT] - counts[OPENED]) > len(slots)
+    if is_crowded or counts[ITEM_COUNT] == len(chart.items) or edge == len(chart.edges):
+        counts[OVERFLOWS] += 1
+        return
+    if item < counts[OPENED]:
+        item = slots[slot] = counts[ITEM_COUNT]
+        counts[ITEM_COUNT] += 1
+        _copy(chart.states[item], state)
+        chart.items[item, SYMBOL] = symbol
+        chart.items[item, ROLE] = role
+        chart.scores[item] = -np.inf
+        chart.hashes[item] = key
+    if weight + below > chart.scores[item]:
+        chart.scores[item] = weight + below
+        chart.items[item, BEST_EDGE] = edge
+        chart.best[role] = max(chart.best[role], weight + below)
+    chart.edges[edge, 0] = item
+    chart.edges[edge, 1], chart.edges[edge, 2] = children
+    chart.edge_weights[edge] = weight
+    counts[EDGE_COUNT] += 1
 
 
-def workspace(length: int, room: int, labels: int, roles: int) -> tuple[np.ndarray, ...]:
-    """The arrays that `fill` keeps to itself, for a chart of `room` items."""
-    states, hashes = np.empty((room, FIELDS), np.int32), np.empty(room, np.uint64)
-    kept = np.empty(room, np.int32)
-    bounds = np.zeros((length * (length + 1) // 2, 4), np.int32)  # of each cell's survivors, by step
-    slots = np.full(1 << int(np.log2(room / 4)), -1, np.int32)
-    memo = np.zeros(1 << _MEMO_BITS, np.uint64), np.empty(1 << _MEMO_BITS)
-    listed, best = np.full((4, labels, labels), -1, np.int32), np.full(roles, -np.inf)
-    event, state = np.zeros((2, FIELDS), np.int32)
-    counts = np.zeros(4, np.int64)  # of items, of edges, of items before this cell, and of failures
-    return states, hashes, kept, bounds, slots, *memo, listed, best, event, state, counts
+@inner_kernel
+def _is_hopeless(score: float, role: int, best: Floats, given: Input) -> bool:
+    return score == -np.inf or score - best[role] + given.role_weights[role] < given.beam
+
+
+@inner_kernel
+def _weigh_head(event: Ints, seed: int, tag_count: int, given: Input, tables: Tables) -> float:
+    """A child's head tag and word, less the word's probability given its tag, which the child has paid."""
+    event[CHILD_TAG] = given.seeds[seed, SEED_TAG]
+    event[CHILD_WORD] = given.seeds[seed, SEED_WORD]
+    paid = given.seed_weights[seed, 1]
+    weight = _weigh(event, OF_WORD, paid, tables) - np.log2(paid)
+    return weight + _weigh(event, OF_TAG, 0.0, tables) if event[CHILD] >= tag_count else weight
+
+
+@inner_kernel
+def _face(state: Ints, side: int, seed: Ints, stop: int) -> None:
+    """Make a state that of a phrase with no modifier yet on one side."""
+    state[STEP] = side
+    state[WORD] = seed[SEED_WORD]
+    state[STEM] = seed[SEED_STEM]
+    state[PREVIOUS] = state[BEFORE] = state[LAST] = stop
+
+
+@inner_kernel
+def _pass_over(state: Ints, child: Ints, seeds: Ints, sorts: Ints) -> None:
+    """Change a phrase's state to what it is once the phrase has this child as a modifier."""
+    category = child[PARENT]
+    state[BEFORE] = state[PREVIOUS]
+    state[PREVIOUS] = category
+    state[CHAIN] = 0
+    if sorts[category] == CONJUNCTION:
+        state[DISTANCE] |= PAST_CONJUNCTION
+    elif sorts[category] == WORDS:
+        state[LAST] = category
+        state[DISTANCE] |= APART
+        if state[KIND] == BASE:  # in a base noun phrase, each word depends on its neighbour
+            state[WORD] = seeds[child[SEED], SEED_WORD]
+            state[STEM] = seeds[child[SEED], SEED_STEM]
+        else:
+            state[DISTANCE] |= child[HAS_VERB] * PAST_VERB
+    state[HAS_VERB] |= child[HAS_VERB] * (state[KIND] != BASE)
+
+
+@inner_kernel
+def _plant(position: int, roles: range, given: Input, factors: Ints, chart: Chart, state: Ints) -> None:
+    """Make a whole item of each tag of a word, for each role that it may play."""
+    for seed in range(len(given.seeds)):
+        if given.seeds[seed, POSITION] != position:
+            continue
+        tag = given.seeds[seed, SEED_TAG]
+        for role in roles:
+            if given.roles[role, ROLE_PART] == AS_WHOLE and given.roles[role, ROLE_LABEL] == tag:
+                _clear(state)
+                state[STEP] = WHOLE
+                state[PARENT] = tag
+                state[ABOVE] = given.roles[role, ROLE_ABOVE]
+                state[SEED] = seed
+                state[HAS_VERB] = given.seeds[seed, SEED_VERB]
+                _add(
+                    state, tag, role, (-2 - position, NONE), given.seed_weights[seed, 0], 0.0, factors, chart
+                )
+
+
+@inner_kernel
+def _extend(
+    start: int, end: int, given: Input, grammar: Grammar, tables: Tables, chart: Chart, scratch: Scratch
+) -> None:
+    """At each split, give the growing phrases on one side the whole items on the other as modifiers."""
+    kept, bounds, listed, event, state = scratch
+    states = chart.states
+    unnamed = len(grammar.label_of) + 1
+    for split in range(start + 1, end):
+        left = split * (split - 1) // 2 + start
+        right = end * (end - 1) // 2 + split
+        for side in range(2):
+            phrases, modifiers = (left, right) if side == RIGHT else (right, left)
+            if bounds[modifiers, WHOLE] == bounds[modifiers, WHOLE + 1]:
+                continue
+            for place in range(bounds[phrases, side], bounds[phrases, side + 1]):
+                phrase = np.int64(kept[place])
+                parent = states[phrase, PARENT]
+                label = grammar.label_of[parent]
+                role = np.int64(listed[GROWN_RIGHT + side, label, states[phrase, ABOVE]])
+                if role < 0:
+                    continue
+                for other in range(bounds[modifiers, WHOLE], bounds[modifiers, WHOLE + 1]):
+                    child = np.int64(kept[other])
+                    category = states[child, PARENT]
+                    if states[child, ABOVE] != label or not grammar.modifiers[parent, side, category]:
+                        continue
+                    _copy(event, states[phrase])
+                    event[CHILD] = category
+                    weight = _weigh(event, OF_CHILD, 0.0, tables)
+                    weight += _weigh_head(event, states[child, SEED], grammar.tag_count, given, tables)
+                    below = chart.scores[phrase] + chart.scores[child]
+                    if not _is_hopeless(weight + below, role, chart.best, given):
+                        _copy(state, states[phrase])
+                        _pass_over(state, states[child], given.seeds, grammar.sorts)
+                        children = (phrase, child) if side == RIGHT else (child, phrase)
+                        _add(state, unnamed, role, children, weight, below, tables.factors, chart)
+
+
+@inner_kernel
+def _stop(
+    items: range,
+    side: int,
+    chain: int,
+    given: Input,
+    grammar: Grammar,
+    tables: Tables,
+    chart: Chart,
+    scratch: Scratch,
+) -> None:
+    """End one side of each growing phrase. On the right that turns it, and on the left it closes it."""
+    stop = len(grammar.label_of)
+    state = scratch.state
+    for item in items:
+        role = np.int64(chart.items[item, ROLE])
+        score = chart.scores[item]
+        if chart.states[item, STEP] != side or _is_hopeless(score, role, chart.best, given):
+            continue
+        old = chart.states[item]
+        if side == LEFT:
+            role = np.int64(scratch.listed[AS_WHOLE, grammar.label_of[old[PARENT]], old[ABOVE]])
+            if role < 0:
+                continue
+        _copy(scratch.event, old)
+        scratch.event[CHILD] = stop
+        weight = _weigh(scratch.event, OF_CHILD, 0.0, tables)
+        if _is_hopeless(weight + score, role, chart.best, given):
+            continue
+        if side == RIGHT:
+            symbol = np.int64(stop + 1)
+            _copy(state, old)
+            _face(state, np.int64(LEFT), given.seeds[old[SEED]], stop)
+            ends_in_mark = old[PREVIOUS] != stop and grammar.sorts[old[PREVIOUS]] == PUNCTUATION
+            state[CLOSER] = old[PREVIOUS] if ends_in_mark else stop
+            state[DISTANCE] &= PAST_CONJUNCTION
+        else:
+            symbol = np.int64(old[PARENT])
+            _clear(state)
+            state[STEP] = WHOLE
+            state[CHAIN] = chain
+            for field in (PARENT, ABOVE, SEED, HAS_VERB):
+                state[field] = old[field]
+        _add(state, symbol, role, (item, NONE), weight, score, tables.factors, chart)
+
+
+@inner_kernel
+def _open(
+    items: range,
+    roles: range,
+    chain: int,
+    given: Input,
+    grammar: Grammar,
+    tables: Tables,
+    chart: Chart,
+    state: Ints,
+) -> None:
+    """Make each whole item the head of the phrases that it may head."""
+    stop = len(grammar.label_of)
+    for item in items:
+        score = chart.scores[item]
+        if chart.states[item, STEP] != WHOLE:
+            continue
+        if _is_hopeless(score, np.int64(chart.items[item, ROLE]), chart.best, given):
+            continue
+        head = chart.states[item]
+        seed = given.seeds[head[SEED]]
+        for row in range(grammar.opening_first[head[PARENT]], grammar.opening_first[head[PARENT] + 1]):
+            phrase, kind = grammar.openings[row, 0], grammar.openings[row, 1]
+            if grammar.label_of[phrase] != head[ABOVE]:
+                continue
+            for role in roles:
+                if given.roles[role, ROLE_PART] != AS_HEAD or given.roles[role, ROLE_LABEL] != head[ABOVE]:
+                    continue
+                _clear(state)
+                _face(state, np.int64(RIGHT), seed, stop)
+                state[PARENT] = phrase
+                state[KIND] = kind
+                state[ABOVE] = given.roles[role, ROLE_ABOVE]
+                state[HEAD] = head[PARENT]
+                state[TAG] = seed[SEED_TAG]
+                state[FAMILY] = seed[SEED_FAMILY]
+                state[CLOSER] = stop
+                state[SEED] = head[SEED]
+                state[HAS_VERB] = head[HAS_VERB] * (kind != BASE)
+                state[CHAIN] = chain + 1
+                weight = _weigh(state, OF_KIND, 0.0, tables) + _weigh(state, OF_HEAD, 0.0, tables)
+                if not _is_hopeless(weight + score, role, chart.best, given):
+                    _add(state, stop + 1, role, (item, NONE), weight, score, tables.factors, chart)
+
+
+@inner_kernel
+def _keep_survivors(cell: int, given: Input, chart: Chart, scratch: Scratch) -> None:
+    counts = chart.counts
+    scratch.bounds[cell, 0] = counts[KEPT_COUNT]
+    for step in range(WHOLE + 1):
+        for item in range(counts[OPENED], counts[ITEM_COUNT]):
+            role = np.int64(chart.items[item, ROLE])
+            if chart.states[item, STEP] == step and not _is_hopeless(
+                chart.scores[item], role, chart.best, given
+            ):
+                scratch.kept[counts[KEPT_COUNT]] = item
+                counts[KEPT_COUNT] += 1
+        scratch.bounds[cell, step + 1] = counts[KEPT_COUNT]
+
+
+@inner_kernel
+def _add_goal(given: Input, grammar: Grammar, tables: Tables, chart: Chart, scratch: Scratch) -> None:
+    """One last item stands over each TOP that spans the sentence, and pays for its head word."""
+    cell = given.length * (given.length - 1) // 2
+    chart.counts[OPENED] = chart.counts[ITEM_COUNT]
+    event = scratch.event
+    _clear(scratch.state)
+    for place in range(scratch.bounds[cell, WHOLE], scratch.bounds[cell, WHOLE + 1]):
+        item = np.int64(scratch.kept[place])
+        if chart.states[item, PARENT] != grammar.top:
+            continue
+        _clear(event)
+        event[STEP] = ROOT
+        event[CHILD] = grammar.top
+        weight = _weigh_head(event, chart.states[item, SEED], grammar.tag_count, given, tables)
+        if weight > -np.inf:
+            goal = len(grammar.label_of)
+            role = np.int64(chart.items[item, ROLE])
+            _add(scratch.state, goal, role, (item, NONE), weight, chart.scores[item], tables.factors, chart)
 
 
 @kernel(allocates=False)
-def fill(
-    length: int,
-    seeds: Ints,
-    seed_weights: Floats,
-    roles: Ints,
-    role_weights: Floats,
-    beam: float,
-    label_of: Ints,
-    sorts: Ints,
-    tag_count: int,
-    top: int,
-    longest_chain: int,
-    openings: Ints,
-    opening_first: Ints,
-    modifiers: Flags,
-    table: Ints,
-    factors: Ints,
-    levels: Ints,
-    items: Ints,
-    scores: Floats,
-    edges: Ints,
-    edge_weights: Floats,
-    work: Any,
-) -> tuple[int, int]:
-    """Returns the numbers of items and edges, or -1 for both if the arrays are too small.
-
-    A seed is a word under one tag, and its weights are log2 P(terminal | tag) and P(word | tag). The symbol
-    of a whole item is its category; then come that of the goal, and one for all other items.
-    """
-    stop, cells = len(label_of), length * (length + 1) // 2
-    goal, unnamed = stop, stop + 1
-    states, hashes, kept, bounds, slots, memo_keys, memo, listed, best, event, state, counts = work
-    tables = table, factors, levels, memo_keys, memo
-    chart = state, factors, slots, hashes, counts, states, best, items, scores, edges, edge_weights
-
-    def weigh_head_of(child: int) -> float:
-        """The child's tag and word, less the word's probability given its tag, which the child has paid."""
-        seed = states[child, SEED]
-        event[CHILD_TAG], event[CHILD_WORD] = seeds[seed, SEED_TAG], seeds[seed, SEED_WORD]
-        weight = _weigh(event, OF_WORD, seed_weights[seed, 1], tables) - np.log2(seed_weights[seed, 1])
-        return weight + _weigh(event, OF_TAG, 0.0, tables) if event[CHILD] >= tag_count else weight
-
-    def is_hopeless(score: float, role: int) -> bool:
-        return score == -np.inf or score - best[role] + role_weights[role] < beam
-
-    def add(symbol: int, role: int, first: int, second: int, weight: float, below: float) -> None:
-        _add(np.int64(symbol), np.int64(role), np.int64(first), np.int64(second), weight, below, chart)
-
-    def load(item: int) -> None:
-        _copy(event, states[item])
-        _copy(state, event)
-
-    def face(step: int, seed: int) -> None:
-        """Make `state` a phrase that has no modifier yet on one side."""
-        state[STEP], state[WORD], state[STEM] = step, seeds[seed, SEED_WORD], seeds[seed, SEED_STEM]
-        state[PREVIOUS] = state[BEFORE] = state[LAST] = stop
-
-    def pass_over(child: int) -> None:
-        """Make `state` what the phrase in `event` becomes once it has this modifier."""
-        category, seed, has_verb = event[CHILD], states[child, SEED], states[child, HAS_VERB]
-        state[PREVIOUS], state[BEFORE], state[CHAIN] = category, event[PREVIOUS], 0
-        if sorts[category] == CONJUNCTION:
-            state[DISTANCE] |= PAST_CONJUNCTION
-        elif sorts[category] == WORDS:
-            state[LAST] = category
-            state[DISTANCE] |= APART
-            if state[KIND] == BASE:
-                state[WORD], state[STEM] = seeds[seed, SEED_WORD], seeds[seed, SEED_STEM]
-            else:
-                state[DISTANCE] |= has_verb * PAST_VERB
-        state[HAS_VERB] |= has_verb * (state[KIND] != BASE)
-
-    until = kept_count = 0
-    for end in range(1, length + 1):
-        whole_column = end * (end - 1) // 2
-        since = until
-        while until < len(roles) and roles[until, 0] < whole_column + end:
-            until += 1
-        low = until
+def fill(given: Input, grammar: Grammar, tables: Tables, chart: Chart, scratch: Scratch) -> bool:
+    """Fill the cells, the narrowest first for each end. Returns False if the chart's arrays are too small."""
+    table = given.roles
+    counts = chart.counts
+    column_end = 0  # of the rows of roles that have been reached
+    for end in range(1, given.length + 1):
+        first_cell = end * (end - 1) // 2
+        while column_end < len(table) and table[column_end, ROLE_CELL] < first_cell + end:
+            column_end += 1
+        low = column_end
         for start in range(end - 1, -1, -1):
-            cell, high = whole_column + start, low
-            while low > since and roles[low - 1, 0] == cell:
+            high = low
+            while low > 0 and table[low - 1, ROLE_CELL] == first_cell + start:
                 low -= 1
-                listed[roles[low, 1], roles[low, 2], roles[low, 3]] = low
+                scratch.listed[table[low, ROLE_PART], table[low, ROLE_LABEL], table[low, ROLE_ABOVE]] = low
             if low == high:
                 continue
-            counts[2] = opened = counts[0]
-
-            for seed in range(len(seeds) if end == start + 1 else 0):
-                for role in range(low, high if seeds[seed, POSITION] == start else low):
-                    if roles[role, 1] == AS_WHOLE and roles[role, 2] == seeds[seed, SEED_TAG]:
-                        _clear(state)
-                        state[STEP], state[PARENT], state[ABOVE] = WHOLE, roles[role, 2], roles[role, 3]
-                        state[SEED], state[HAS_VERB] = seed, seeds[seed, SEED_VERB]
-                        add(state[PARENT], role, -2 - start, -1, seed_weights[seed, 0], 0.0)
-
-            for choice in range(2 * start + 2, 2 * end):
-                split, side = choice // 2, choice % 2
-                left, right = split * (split - 1) // 2 + start, whole_column + split
-                heads, others = (left, right) if side == RIGHT else (right, left)
-                if bounds[others, WHOLE] == bounds[others, WHOLE + 1]:
-                    continue
-                for place in range(bounds[heads, side], bounds[heads, side + 1]):
-                    head = kept[place]
-                    parent = states[head, PARENT]
-                    role = listed[GROWN_RIGHT + side, label_of[parent], states[head, ABOVE]]
-                    for other in range(bounds[others, WHOLE], bounds[others, WHOLE + 1] if role >= 0 else 0):
-                        child = kept[other]
-                        category, below = states[child, PARENT], scores[head] + scores[child]
-                        if states[child, ABOVE] != label_of[parent] or not modifiers[parent, side, category]:
-                            continue
-                        load(head)
-                        event[CHILD] = category
-                        weight = _weigh(event, OF_CHILD, 0.0, tables) + weigh_head_of(child)
-                        if not is_hopeless(weight + below, role):
-                            pass_over(child)
-                            first, second = (head, child) if side == RIGHT else (child, head)
-                            add(unnamed, role, first, second, weight, below)
+            roles = range(low, high)
+            counts[OPENED] = counts[ITEM_COUNT]
+            if end == start + 1:
+                _plant(start, roles, given, tables.factors, chart, scratch.state)
+            else:
+                _extend(start, end, given, grammar, tables, chart, scratch)
 
             # Each round makes the unary chains one phrase longer, and has only new items to work on.
-            newest = opened
-            for chain in range(longest_chain + 1):
-                oldest = newest
-                for step in range(WHOLE + 1):
-                    newest = counts[0]
-                    for item in range(oldest, newest):
-                        role, score = items[item, ROLE], scores[item]
-                        if states[item, STEP] != step or is_hopeless(score, role):
-                            continue
-                        parent, above, seed = states[item, PARENT], states[item, ABOVE], states[item, SEED]
-                        if step != WHOLE:
-                            role = role if step == RIGHT else listed[AS_WHOLE, label_of[parent], above]
-                            if role < 0:
-                                continue
-                            load(item)
-                            event[CHILD] = stop
-                            weight = _weigh(event, OF_CHILD, 0.0, tables)
-                            if step == RIGHT:
-                                last = event[PREVIOUS]
-                                face(LEFT, seed)
-                                state[CLOSER] = last if last != stop and sorts[last] == PUNCTUATION else stop
-                                state[DISTANCE] &= PAST_CONJUNCTION
-                            else:
-                                _clear(state)
-                                state[STEP], state[PARENT], state[ABOVE], state[SEED] = (
-                                    WHOLE,
-                                    parent,
-                                    above,
-                                    seed,
-                                )
-                                state[HAS_VERB], state[CHAIN] = states[item, HAS_VERB], chain
-                            if not is_hopeless(weight + score, role):
-                                add(unnamed if step == RIGHT else parent, role, item, -1, weight, score)
-                            continue
-                        for row in range(opening_first[parent], opening_first[parent + 1]):
-                            phrase, kind = openings[row, 0], openings[row, 1]
-                            for role in range(low, high if label_of[phrase] == above else low):
-                                if (
-                                    roles[role, 1] != AS_HEAD
-                                    or roles[role, 2] != above
-                                    or chain == longest_chain
-                                ):
-                                    continue
-                                _clear(state)
-                                face(RIGHT, seed)
-                                state[PARENT], state[KIND], state[ABOVE] = phrase, kind, roles[role, 3]
-                                state[TAG], state[FAMILY] = seeds[seed, SEED_TAG], seeds[seed, SEED_FAMILY]
-                                state[HEAD], state[CLOSER], state[SEED], state[CHAIN] = (
-                                    parent,
-                                    stop,
-                                    seed,
-                                    chain + 1,
-                                )
-                                state[HAS_VERB] = states[item, HAS_VERB] * (kind != BASE)
-                                _copy(event, state)
-                                weight = _weigh(event, OF_KIND, 0.0, tables) + _weigh(
-                                    event, OF_HEAD, 0.0, tables
-                                )
-                                if not is_hopeless(weight + score, role):
-                                    add(unnamed, role, item, -1, weight, score)
+            fresh = counts[OPENED]
+            for chain in range(grammar.longest_chain + 1):
+                if fresh == counts[ITEM_COUNT]:
+                    break
+                for side in range(2):
+                    _stop(
+                        range(fresh, counts[ITEM_COUNT]), side, chain, given, grammar, tables, chart, scratch
+                    )
+                items = range(fresh, counts[ITEM_COUNT])
+                fresh = counts[ITEM_COUNT]
+                if chain < grammar.longest_chain:
+                    _open(items, roles, chain, given, grammar, tables, chart, scratch.state)
 
-            if counts[3]:
-                return -1, -1
-            bounds[cell, 0] = kept_count
-            for step in range(WHOLE + 1):
-                for item in range(opened, counts[0]):
-                    if states[item, STEP] == step and not is_hopeless(scores[item], items[item, ROLE]):
-                        kept[kept_count] = item
-                        kept_count += 1
-                bounds[cell, step + 1] = kept_count
-            for role in range(low, high):
-                listed[roles[role, 1], roles[role, 2], roles[role, 3]] = -1
-
-    counts[2], cell = counts[0], cells - length
-    _clear(state)
-    for place in range(bounds[cell, WHOLE], bounds[cell, WHOLE + 1]):
-        item = kept[place]
-        if states[item, PARENT] == top:
-            _clear(event)
-            event[STEP], event[CHILD] = ROOT, top
-            weight = weigh_head_of(item)
-            if weight > -np.inf:
-                add(goal, items[item, ROLE], item, -1, weight, scores[item])
-    return (-1, -1) if counts[3] else (counts[0], counts[1])
+            if counts[OVERFLOWS]:
+                return False
+            _keep_survivors(first_cell + start, given, chart, scratch)
+            for role in roles:
+                scratch.listed[table[role, ROLE_PART], table[role, ROLE_LABEL], table[role, ROLE_ABOVE]] = -1
+    _add_goal(given, grammar, tables, chart, scratch)
+    return counts[OVERFLOWS] == 0

@@ -6,9 +6,10 @@ import numpy as np
 from nltk.tree import ProbabilisticTree
 
 from nlp_parsers.errors import LimitError
+from nlp_parsers.models.collins import kernels
 from nlp_parsers.models.collins.distributions import Counts, Distributions
 from nlp_parsers.models.collins.events import KINDS, LEFT, OPEN, Event, Inventory
-from nlp_parsers.models.collins.kernels import SYMBOL, fill, weigh_events, workspace
+from nlp_parsers.models.collins.kernels import EDGE_COUNT, ITEM_COUNT, SYMBOL, weigh_events
 from nlp_parsers.models.pcfg.base import LookedUp
 from nlp_parsers.models.pcfg.derivations import Derivations, symbol_table
 from nlp_parsers.models.pcfg.examples import Example, Node
@@ -22,11 +23,14 @@ _ROLES = 4
 
 class Model:
     def __init__(self, inventory: Inventory, counts: Counts, lexicon: Lexicon) -> None:
-        self.inventory, self.counts, self.lexicon = inventory, counts, lexicon
+        self.inventory = inventory
+        self.counts = counts
+        self.lexicon = lexicon
         if len(inventory.keys) != len(lexicon.terminals) or inventory.tag_count != len(lexicon.tags):
             raise ValueError("the inventory and the lexicon do not match")
         self.distributions = Distributions(counts, inventory)
-        stop, tags = inventory.stop, lexicon.tag_of[lexicon.splits]
+        stop = inventory.stop
+        tags = lexicon.tag_of[lexicon.splits]
 
         # P(word | tag), where a word is all the terminals that share a key.
         self.word_shares = np.zeros((inventory.keys.max() + 1, inventory.tag_count))
@@ -36,22 +40,33 @@ class Model:
         # What training saw under each parent.
         opens = Event(*counts.events[:, counts.events[0] == OPEN])
         draws = Event(*counts.events[:, counts.events[0] <= LEFT])
-        self._modifiers = np.zeros((stop, 2, stop + 1), bool)
-        self._modifiers[draws.parent, draws.step, draws.child] = True
+        modifiers = np.zeros((stop, 2, stop + 1), bool)
+        modifiers[draws.parent, draws.step, draws.child] = True
         shape = stop, stop, len(KINDS)
         seen = np.unique(np.ravel_multi_index((opens.head, opens.parent, opens.kind), shape))
         heads, *openings = np.unravel_index(seen, shape)
-        self._openings = np.stack(openings, axis=1), np.searchsorted(heads, np.arange(stop + 1))
-        self._top = inventory.numbers[True, TOP]
+        self._grammar = kernels.Grammar(
+            label_of=inventory.label_of,
+            sorts=inventory.sorts,
+            tag_count=inventory.tag_count,
+            top=inventory.numbers[True, TOP],
+            longest_chain=inventory.longest_chain,
+            openings=np.stack(openings, axis=1),
+            opening_first=np.searchsorted(heads, np.arange(stop + 1)),
+            modifiers=modifiers,
+        )
         self._symbols = symbol_table([*(inventory.labels[n] for n in inventory.label_of), TOP], stop + 2)
 
     def every_role(self, length: int) -> tuple[np.ndarray, np.ndarray]:
         """Roles and posteriors that prune nothing."""
-        label_of, (openings, first) = self.inventory.label_of, self._openings
-        parents, _, children = np.nonzero(self._modifiers[:, :, :-1])
-        children = np.append(children, np.repeat(np.arange(len(label_of)), np.diff(first)))
-        pairs = {*zip(label_of[children], label_of[np.append(parents, openings[:, 0])], strict=True)}
-        parts = [(role, *pair) for role in range(_ROLES) for pair in sorted({*pairs, (self._top, self._top)})]
+        grammar = self._grammar
+        label_of = grammar.label_of
+        parents, _, children = np.nonzero(grammar.modifiers[:, :, :-1])
+        children = np.append(children, np.repeat(np.arange(len(label_of)), np.diff(grammar.opening_first)))
+        pairs = {*zip(label_of[children], label_of[np.append(parents, grammar.openings[:, 0])], strict=True)}
+        parts = [
+            (role, *pair) for role in range(_ROLES) for pair in sorted({*pairs, (grammar.top, grammar.top)})
+        ]
         cells = np.arange(length * (length + 1) // 2)
         roles = np.column_stack([np.repeat(cells, len(parts)), np.tile(parts, (len(cells), 1))])
         return roles, np.ones(len(roles))
@@ -63,25 +78,30 @@ class Model:
         inventory = self.inventory
         places, tags = np.nonzero(sentence.by_tag)
         terminals = np.array(sentence.terminals)[places]
-        keys, stems = inventory.keys[terminals], inventory.stems[terminals]
+        keys = inventory.keys[terminals]
+        stems = inventory.stems[terminals]
         seeds = np.column_stack([places, tags, inventory.families[tags], keys, stems, inventory.verbs[tags]])
         seed_weights = np.column_stack([np.log2(sentence.by_tag[places, tags]), self.word_shares[keys, tags]])
-        given = len(sentence.words), seeds, seed_weights, np.ascontiguousarray(roles), np.log2(posteriors)
-        symbols = inventory.label_of, inventory.sorts, inventory.tag_count, self._top, inventory.longest_chain
-        rules = *self._openings, self._modifiers, *self.distributions.arrays
-        room, item_count = 4_000 * (len(sentence.words) + 4), -1
-        while item_count < 0:
+        length = len(sentence.words)
+        given = kernels.Input(
+            length, seeds, seed_weights, np.ascontiguousarray(roles), np.log2(posteriors), beam
+        )
+        tables = kernels.with_memo(*self.distributions.arrays)
+        room = 4_000 * (length + 4)
+        while True:
             if room * _BYTES_PER_ITEM > MEMORY_LIMIT:
                 raise LimitError("the lexicalised chart would pass 2 GB; exact search is for small treebanks")
-            items, scores = np.empty((room, 3), np.int32), np.empty(room)
-            edges, weights = np.empty((2 * room, 3), np.int32), np.empty(2 * room)
-            work = workspace(len(sentence.words), room, inventory.label_of.max() + 1, len(roles))
-            item_count, edge_count = fill(*given, beam, *symbols, *rules, items, scores, edges, weights, work)
+            chart, scratch = kernels.workspace(length, room, inventory.label_of.max() + 1, len(roles))
+            if kernels.fill(given, self._grammar, tables, chart, scratch):
+                break
             room *= 4
-        if not item_count or items[item_count - 1, SYMBOL] != inventory.stop:
+        items = chart.items[: chart.counts[ITEM_COUNT]]
+        edges = chart.edges[: chart.counts[EDGE_COUNT]]
+        if not len(items) or items[-1, SYMBOL] != inventory.stop:
             return None
-        chart = items[:item_count], scores, edges[:edge_count], weights
-        return Derivations(self._symbols, sentence.words, item_count - 1, *chart)
+        return Derivations(
+            self._symbols, sentence.words, len(items) - 1, items, chart.scores, edges, chart.edge_weights
+        )
 
     def scored(self, nodes: Example, sentence: LookedUp) -> ProbabilisticTree:
         """The tree of these nodes. A subtree's probability is that given its category and head tag."""

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from heapq import heappop, heappush
 from itertools import islice
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from nltk import Tree
@@ -27,6 +27,7 @@ from nlp_parsers.models.pcfg.parser import MARKOV, restore_search, search_conten
 from nlp_parsers.models.pcfg.search import Search
 from nlp_parsers.models.pcfg.splits import SPLITS
 from nlp_parsers.route.base import is_fragmented
+from nlp_parsers.storage.files import Corpus
 from nlp_parsers.storage.modelfile import Contents
 from nlp_parsers.treebank.heads import HeadRules, lexicalize
 from nlp_parsers.treebank.nodes import tagged_words
@@ -57,7 +58,9 @@ class CollinsParser(TreebankParser):
         self.language = language
 
     @classmethod
-    def train(cls, trees: Any, *, heads: HeadRules | None = None, language: Language | None = None) -> Self:
+    def train(
+        cls, trees: Corpus, *, heads: HeadRules | None = None, language: Language | None = None
+    ) -> Self:
         """Estimate the model from trees, a path or a corpus reader. `heads` replaces the profile's table."""
         examples, heads, language = read_examples(trees, heads, language)
         search = Search(*estimate(examples, True, MARKOV, SPLITS))

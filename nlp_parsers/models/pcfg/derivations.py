@@ -25,19 +25,24 @@ class Derivations:
     def __init__(
         self,
         rules: RuleTable,
-        leaves: list[Any],
+        leaves: Sequence[object],
         root: int,
         items: np.ndarray,
         scores: np.ndarray,
         edges: np.ndarray,
         weights: np.ndarray,
     ) -> None:
-        self.rules, self.leaves, self.root = rules, leaves, root
-        self.items, self.scores, self.edges, self.weights = items, scores, edges, weights
+        self.rules = rules
+        self.leaves = leaves
+        self.root = root
+        self.items = items
+        self.scores = scores
+        self.edges = edges
+        self.weights = weights
 
     def best(self) -> ProbabilisticTree:
         labels, item_field, edge_field = self.rules.labels, self.items.item, self.edges.item
-        top: list[Any] = []
+        top: list[ProbabilisticTree] = []
         stack = [(self.root, top)]
         while stack:
             item, siblings = stack.pop()

@@ -9,6 +9,7 @@ from nltk import Tree
 from nlp_parsers.errors import NLPParsersWarning, TreebankError
 from nlp_parsers.evaluation.pairing import Side
 from nlp_parsers.languages import DEFAULT, NEUTRAL, Language, load_profile, profile_for
+from nlp_parsers.storage.files import Corpus
 from nlp_parsers.treebank.heads import HeadRules, head_rules_of
 from nlp_parsers.treebank.nodes import fold, plain_word
 from nlp_parsers.treebank.normalizing import normalize
@@ -36,7 +37,7 @@ class ExampleReader:
         self.rules = rules
         self._find = lru_cache(maxsize=1 << 16)(rules.find)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return ExampleReader, (self.rules,)
 
     def read(self, tree: Tree) -> Example:
@@ -59,7 +60,7 @@ class ExampleReader:
         fold(tree, convert)
         return nodes
 
-    def read_all(self, trees: Any) -> list[Example]:
+    def read_all(self, trees: Corpus) -> list[Example]:
         """The examples of some trees, a path or a corpus reader. Trees without words are passed over."""
         examples = []
         source = Side(trees, "training")
@@ -75,7 +76,7 @@ class ExampleReader:
 
 
 def read_examples(
-    trees: Any, heads: HeadRules | None, language: Language | None
+    trees: Corpus, heads: HeadRules | None, language: Language | None
 ) -> tuple[list[Example], HeadRules, Language | None]:
     """The examples, the head rules that they were read with, and their language, which may be a guess.
 

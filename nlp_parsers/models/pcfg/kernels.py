@@ -4,7 +4,7 @@ It lists every item and edge, children first, so that the best tree, the next be
 all read from the same arrays. derivations.py describes their columns. Cells are as in coarse/kernels.py.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,59 +16,92 @@ SYMBOL, BEST_EDGE, CELL = range(3)
 PARENT, FIRST_CHILD, SECOND_CHILD, RULE = range(4)
 # The parts that a span can play, for `roles`.
 WHOLE, HEAD_OF, GROWN_RIGHT, GROWN_LEFT = range(4)
+# The columns of `Grammar.rules`. A *run* of rows has parents of one class, so one test can skip it.
+RULE_NUMBER, RULE_PARENT, RULE_MODIFIER, RULE_CLASS, RUN_END = range(5)
 
 
-def workspace(posteriors: Floats, room: int, symbols: int, categories: int) -> tuple[np.ndarray, ...]:
-    """The arrays that `fill` keeps to itself, for a chart of `room` items."""
-    bounds, kept = np.zeros((len(posteriors), 3), np.int32), np.empty(room, np.int32)
-    here, beside = np.full(symbols, -1, np.int32), np.full(categories, -1, np.int32)
-    return bounds, kept, np.zeros(posteriors.shape[1]), here, beside
+class Input(NamedTuple):
+    """A sentence, and what the coarse pass found in it."""
+
+    emissions: Floats  # [word, tag]
+    scales: Floats  # each word's probabilities are multiplied by this in `inside`, to keep sums in range
+    posteriors: Floats  # [cell, class]
+    threshold: float  # the least posterior of a class that is tried
+    beam: float  # an item's share of its class's posterior, by prior times inside, must reach this
+
+
+class Grammar(NamedTuple):
+    class_of: Ints  # each symbol's class in the coarse grammar
+    priors: Floats
+    levels: Ints  # a unary rule's parent is on a higher level than its child
+    categories: int  # the symbols from this number on are states of unfinished phrases
+    rule_first: Ints  # the rows with a given head child and side start at rule_first[3 * head + side]
+    rules: Ints
+    weights: Floats  # log2, by rule number
+    probabilities: Floats
+
+
+class Chart(NamedTuple):
+    items: Ints
+    scores: Floats  # of each item's best tree
+    inside: Floats  # the sum over its trees
+    edges: Ints
+    edge_weights: Floats
+
+
+class Scratch(NamedTuple):
+    kept: Ints  # the items that survived the beam, by cell
+    bounds: Ints  # for each cell: where its categories begin in `kept`, where its states do, and their end
+    totals: Floats  # of prior times inside, for each class in the cell in hand
+    here: Ints  # each symbol's item in the cell in hand, or -1
+    beside: Ints  # each category's item in the cell of modifiers, or -1
+
+
+def workspace(given: Input, grammar: Grammar, items: int, edges: int) -> tuple[Chart, Scratch]:
+    """The arrays for a chart with room for so many items and edges."""
+    cells, classes = given.posteriors.shape
+    chart = Chart(
+        items=np.empty((items, 3), np.int32),
+        scores=np.empty(items),
+        inside=np.empty(items),
+        edges=np.empty((edges, 4), np.int32),
+        edge_weights=np.empty(edges),
+    )
+    scratch = Scratch(
+        kept=np.empty(items, np.int32),
+        bounds=np.zeros((cells, 3), np.int32),
+        totals=np.zeros(classes),
+        here=np.full(len(grammar.class_of), -1, np.int32),
+        beside=np.full(grammar.categories, -1, np.int32),
+    )
+    return chart, scratch
 
 
 @kernel(allocates=False)
-def fill(
-    emissions: Floats,
-    scales: Floats,
-    posteriors: Floats,
-    threshold: float,
-    beam: float,
-    class_of: Ints,
-    priors: Floats,
-    levels: Ints,
-    categories: int,
-    rule_first: Ints,
-    rules: Ints,
-    weights: Floats,
-    probabilities: Floats,
-    items: Ints,
-    scores: Floats,
-    inside: Floats,
-    edges: Ints,
-    edge_weights: Floats,
-    work: Any,
-) -> tuple[int, int]:
-    """Returns the numbers of items and edges, or -1 for both if the arrays are too small.
-
-    `inside` holds sums with each word's probabilities multiplied by `scales`, which keeps them in range.
-    A class's posterior is shared among its items by prior times inside; one below `beam` is not built on.
-    """
+def fill(given: Input, grammar: Grammar, chart: Chart, scratch: Scratch) -> tuple[int, int]:
+    """Returns the numbers of items and edges, or -1 for both if the arrays are too small."""
+    emissions, scales, posteriors, threshold, beam = given
+    class_of, priors, levels, categories, rule_first, rules, weights, probabilities = grammar
+    items, scores, inside, edges, edge_weights = chart
+    kept, bounds, totals, here, beside = scratch
     length, tags = emissions.shape
-    # A cell's surviving items are `kept[bounds[cell, 0]:bounds[cell, 2]]`, with the states after the rest.
-    bounds, kept, totals, here, beside = work
     item_count = edge_count = kept_count = 0
 
     def add(
         symbol: int, cell: int, first: int, second: int, rule: int, weight: float, below: float, mass: float
     ) -> None:
+        """Record an edge. `below` is the best score of its children, and `mass` its share of the inside."""
         nonlocal item_count, edge_count
         item = here[symbol]
         if item < 0:
             item = here[symbol] = item_count
             items[item, SYMBOL], items[item, CELL] = symbol, cell
-            scores[item], inside[item] = -np.inf, 0.0
+            scores[item] = -np.inf
+            inside[item] = 0.0
             item_count += 1
         if weight + below > scores[item]:
-            scores[item], items[item, BEST_EDGE] = weight + below, edge_count
+            scores[item] = weight + below
+            items[item, BEST_EDGE] = edge_count
         inside[item] += mass
         edges[edge_count, PARENT], edges[edge_count, RULE] = item, rule
         edges[edge_count, FIRST_CHILD], edges[edge_count, SECOND_CHILD] = first, second
@@ -77,14 +110,68 @@ def fill(
 
     def join(cell: int, head: int, side: int, run: int) -> None:
         """Apply a run of rules to a head and the modifiers beside it."""
-        for row in range(np.uint32(run), np.uint32(rules[run, 4])):
-            modifier = beside[np.uint32(rules[row, 2])]
+        for row in range(np.uint32(run), np.uint32(rules[run, RUN_END])):
+            modifier = beside[np.uint32(rules[row, RULE_MODIFIER])]
             if modifier >= 0:
-                rule = rules[row, 0]
+                rule = rules[row, RULE_NUMBER]
                 first, second = (head, modifier) if side == RIGHT else (modifier, head)
                 below = scores[head] + scores[modifier]
                 mass = probabilities[rule] * inside[head] * inside[modifier]
-                add(rules[row, 1], cell, first, second, rule, weights[rule], below, mass)
+                add(rules[row, RULE_PARENT], cell, first, second, rule, weights[rule], below, mass)
+
+    def combine(cell: int, left: int, right: int) -> None:
+        """Give the heads in each of two neighbouring cells the other's categories as modifiers."""
+        for side in range(2):
+            heads, modifiers = (left, right) if side == RIGHT else (right, left)
+            if bounds[modifiers, 0] == bounds[modifiers, 1]:
+                continue
+            for place in range(bounds[modifiers, 0], bounds[modifiers, 1]):
+                beside[items[kept[place], SYMBOL]] = kept[place]
+            for place in range(bounds[heads, 0], bounds[heads, 2]):
+                head = kept[place]
+                key = 3 * items[head, SYMBOL] + side
+                run, last = rule_first[key], rule_first[key + 1]
+                while run < last:
+                    if posteriors[cell, rules[run, RULE_CLASS]] >= threshold:
+                        join(cell, head, side, run)
+                    run = rules[run, RUN_END]
+            for place in range(bounds[modifiers, 0], bounds[modifiers, 1]):
+                beside[items[kept[place], SYMBOL]] = -1
+
+    def apply_unaries(cell: int, opened: int, is_word: bool) -> None:
+        """Go up level by level, so that each child is complete before it is used."""
+        level = highest = 0
+        # Over several words, the items so far are all states, whose level is 0.
+        categories_from = opened if is_word else item_count
+        while level <= highest:
+            for child in range(categories_from if level else opened, item_count):
+                symbol = items[child, SYMBOL]
+                highest = max(highest, levels[symbol])
+                if levels[symbol] == level:
+                    for row in range(rule_first[3 * symbol + UNARY], rule_first[3 * symbol + UNARY + 1]):
+                        if posteriors[cell, rules[row, RULE_CLASS]] >= threshold:
+                            rule, parent = rules[row, RULE_NUMBER], rules[row, RULE_PARENT]
+                            mass = probabilities[rule] * inside[child]
+                            add(parent, cell, child, -1, rule, weights[rule], scores[child], mass)
+                            highest = max(highest, levels[parent])
+            level += 1
+
+    def keep_survivors(cell: int, opened: int) -> None:
+        nonlocal kept_count
+        for kind in range(len(totals)):
+            totals[kind] = 0
+        for item in range(opened, item_count):
+            symbol = items[item, SYMBOL]
+            totals[class_of[symbol]] += priors[symbol] * inside[item]
+            here[symbol] = -1
+        bounds[cell, 0] = kept_count
+        for states in range(2):
+            for item in range(opened, item_count):
+                symbol = items[item, SYMBOL]
+                merit = priors[symbol] * inside[item] * posteriors[cell, class_of[symbol]]
+                kept[kept_count] = item
+                kept_count += ((symbol >= categories) == states) & (merit >= beam * totals[class_of[symbol]])
+            bounds[cell, states + 1] = kept_count
 
     for end in range(1, length + 1):
         for start in range(end - 1, -1, -1):
@@ -108,69 +195,21 @@ def fill(
                     continue
                 if edge_count + len(rules) > len(edges):
                     return -1, -1
-                for side in range(2):
-                    heads, modifiers = (left, right) if side == RIGHT else (right, left)
-                    if bounds[modifiers, 0] == bounds[modifiers, 1]:
-                        continue
-                    for place in range(bounds[modifiers, 0], bounds[modifiers, 1]):
-                        beside[items[kept[place], SYMBOL]] = kept[place]
-                    for place in range(bounds[heads, 0], bounds[heads, 2]):
-                        head = kept[place]
-                        key = 3 * items[head, SYMBOL] + side
-                        run, last = rule_first[key], rule_first[key + 1]
-                        while run < last:
-                            if posteriors[cell, rules[run, 3]] >= threshold:
-                                join(cell, head, side, run)
-                            run = rules[run, 4]
-                    for place in range(bounds[modifiers, 0], bounds[modifiers, 1]):
-                        beside[items[kept[place], SYMBOL]] = -1
+                combine(cell, left, right)
 
             if edge_count + len(rules) > len(edges):
                 return -1, -1
-            level = highest = 0
-            # Over several words, the items so far are all states, whose level is 0.
-            categories_from = opened if end == start + 1 else item_count
-            while level <= highest:
-                for child in range(categories_from if level else opened, item_count):
-                    symbol = items[child, SYMBOL]
-                    highest = max(highest, levels[symbol])
-                    if levels[symbol] == level:
-                        for row in range(rule_first[3 * symbol + UNARY], rule_first[3 * symbol + UNARY + 1]):
-                            if posteriors[cell, rules[row, 3]] >= threshold:
-                                rule, parent = rules[row, 0], rules[row, 1]
-                                mass = probabilities[rule] * inside[child]
-                                add(parent, cell, child, -1, rule, weights[rule], scores[child], mass)
-                                highest = max(highest, levels[parent])
-                level += 1
-
-            for kind in range(len(totals)):
-                totals[kind] = 0
-            for item in range(opened, item_count):
-                symbol = items[item, SYMBOL]
-                totals[class_of[symbol]] += priors[symbol] * inside[item]
-                here[symbol] = -1
-            bounds[cell, 0] = kept_count
-            for states in range(2):
-                for item in range(opened, item_count):
-                    symbol = items[item, SYMBOL]
-                    merit = priors[symbol] * inside[item] * posteriors[cell, class_of[symbol]]
-                    kept[kept_count] = item
-                    kept_count += ((symbol >= categories) == states) & (
-                        merit >= beam * totals[class_of[symbol]]
-                    )
-                bounds[cell, states + 1] = kept_count
+            apply_unaries(cell, opened, end == start + 1)
+            keep_survivors(cell, opened)
     return item_count, edge_count
 
 
 @kernel(allocates=False)
 def roles(
-    items: Ints,
-    inside: Floats,
-    edges: Ints,
+    chart: Chart,
     root: int,
-    categories: int,
+    grammar: Grammar,
     sides: Ints,
-    probabilities: Floats,
     least: float,
     outside: Floats,
     rows: Ints,
@@ -180,6 +219,7 @@ def roles(
 
     The symbol is that of the span itself, or for the role HEAD_OF that of the phrase that it heads.
     """
+    items, _, inside, edges, _ = chart
     outside[root] = 1 / inside[root]
     count = 0
     for edge in range(len(edges) - 1, -1, -1):
@@ -187,11 +227,12 @@ def roles(
         head, modifier = edges[edge, FIRST_CHILD], edges[edge, SECOND_CHILD]
         if outside[parent] * inside[parent] < least:
             continue
-        role, posterior = WHOLE, outside[parent] * inside[parent]
+        role = WHOLE
+        posterior = outside[parent] * inside[parent]
         if rule >= 0:
             if sides[rule] == LEFT:
                 head, modifier = modifier, head
-            share = outside[parent] * probabilities[rule]
+            share = outside[parent] * grammar.probabilities[rule]
             if sides[rule] != UNARY:
                 role = GROWN_RIGHT + sides[rule]
                 outside[modifier] += share * inside[head]
@@ -202,8 +243,12 @@ def roles(
             rows[count, 0], rows[count, 1], rows[count, 2] = items[parent, CELL], role, items[parent, SYMBOL]
             posteriors[count] = posterior
             count += 1
-            if rule >= 0 and items[head, SYMBOL] < categories:
-                rows[count, 0], rows[count, 1] = items[head, CELL], HEAD_OF
-                rows[count, 2], posteriors[count] = items[parent, SYMBOL], posterior
+            if rule >= 0 and items[head, SYMBOL] < grammar.categories:
+                rows[count, 0], rows[count, 1], rows[count, 2] = (
+                    items[head, CELL],
+                    HEAD_OF,
+                    items[parent, SYMBOL],
+                )
+                posteriors[count] = posterior
                 count += 1
     return count

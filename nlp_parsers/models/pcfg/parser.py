@@ -1,7 +1,7 @@
 """`PCFGParser`: a treebank grammar, rewritten so that its independence assumptions hurt less."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from nltk import PCFG, Nonterminal, ProbabilisticProduction
@@ -19,6 +19,7 @@ from nlp_parsers.models.pcfg.grammar import Grammar, estimate
 from nlp_parsers.models.pcfg.lexicon import Lexicon
 from nlp_parsers.models.pcfg.search import Search
 from nlp_parsers.models.pcfg.splits import SPLITS
+from nlp_parsers.storage.files import Corpus
 from nlp_parsers.storage.modelfile import Contents
 from nlp_parsers.treebank.heads import HeadRules
 
@@ -44,7 +45,7 @@ class PCFGParser(TreebankParser):
     @classmethod
     def train(
         cls,
-        trees: Any,
+        trees: Corpus,
         *,
         parents: bool = True,
         markov: int | None = MARKOV,

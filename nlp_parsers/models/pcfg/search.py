@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from nltk.tree import ProbabilisticTree
 
+from nlp_parsers.models.pcfg import kernels
 from nlp_parsers.models.pcfg.base import LookedUp, joined
 from nlp_parsers.models.pcfg.coarse.grammar import CoarseGrammar
 from nlp_parsers.models.pcfg.derivations import Derivations, symbol_table
 from nlp_parsers.models.pcfg.grammar import Grammar
-from nlp_parsers.models.pcfg.kernels import CELL, SYMBOL, fill, roles, workspace
+from nlp_parsers.models.pcfg.kernels import CELL, SYMBOL
 from nlp_parsers.models.pcfg.lexicon import Lexicon
 from nlp_parsers.parsers.lattice import Lattice
 from nlp_parsers.parsers.memory import MEMORY_LIMIT
@@ -27,14 +29,16 @@ _ADDRESS_SPACE = 4 * MEMORY_LIMIT
 
 class Pruned(NamedTuple):
     derivations: Derivations
-    inside: np.ndarray
+    chart: kernels.Chart
 
 
 class Search:
     """The three parts of an estimated model, checked against each other."""
 
     def __init__(self, grammar: Grammar, lexicon: Lexicon, coarse: CoarseGrammar) -> None:
-        self.grammar, self.lexicon, self.coarse = grammar, lexicon, coarse
+        self.grammar = grammar
+        self.lexicon = lexicon
+        self.coarse = coarse
         fits = len(coarse.draws) == len(grammar.labels) and grammar.class_of.max() < coarse.class_count
         if (
             not fits
@@ -44,6 +48,12 @@ class Search:
             raise ValueError("the grammar, the coarse grammar and the lexicon do not match")
         self._symbols = symbol_table(grammar.node_labels, len(grammar.names))
 
+    @cached_property
+    def _arrays(self) -> kernels.Grammar:
+        grammar = self.grammar
+        symbols = grammar.class_of, grammar.priors, grammar.levels, grammar.categories
+        return kernels.Grammar(*symbols, *grammar.by_head, grammar.weight, grammar.probability)
+
     def pruned(self, sentence: LookedUp) -> Pruned | None:
         """The derivations that coarse-to-fine pruning leaves, if there are any."""
         scales = 1 / self.lexicon.frequencies[sentence.terminals]
@@ -52,68 +62,53 @@ class Search:
             posteriors = self.coarse.posteriors(sentence.by_tag * scales[:, None], root, threshold)
             if posteriors is None:
                 break
-            if found := self._fill(sentence, scales, posteriors, threshold, beam):
+            if found := self._fill(
+                sentence.words, kernels.Input(sentence.by_split, scales, posteriors, threshold, beam)
+            ):
                 return found
         return None
 
-    def _fill(
-        self, sentence: LookedUp, scales: np.ndarray, posteriors: np.ndarray, threshold: float, beam: float
-    ) -> Pruned | None:
-        grammar, length = self.grammar, len(sentence.words)
-        symbols = grammar.class_of, grammar.priors, grammar.levels, grammar.categories
-        rules = *grammar.by_head, grammar.weight, grammar.probability
-        room, item_count = 5_000 * length, -1
+    def _fill(self, words: list[str], given: kernels.Input) -> Pruned | None:
+        symbols = len(self.grammar.names)
+        room = 5_000 * len(words)
+        item_count = -1
         while item_count < 0:
-            most_items, most_edges = (
-                len(grammar.names) + room // 2,
-                len(grammar.names) + len(grammar.parent) + room,
-            )
+            most_items = symbols + room // 2
+            most_edges = symbols + len(self.grammar.parent) + room
             if 32 * most_items + 24 * most_edges > MEMORY_LIMIT:
                 return None
-            items, scores, inside = (
-                np.empty((most_items, 3), np.int32),
-                np.empty(most_items),
-                np.empty(most_items),
-            )
-            edges, weights = np.empty((most_edges, 4), np.int32), np.empty(most_edges)
-            given = sentence.by_split, scales, posteriors, threshold, beam
-            work = workspace(posteriors, most_items, len(grammar.class_of), grammar.categories)
-            chart = items, scores, inside, edges, weights
-            item_count, edge_count = fill(*given, *symbols, *rules, *chart, work)
+            chart, scratch = kernels.workspace(given, self._arrays, most_items, most_edges)
+            item_count, edge_count = kernels.fill(given, self._arrays, chart, scratch)
             room *= 4
-        items = items[:item_count]
-        last = max(item_count - len(grammar.names), 0)
-        roots = np.flatnonzero(
-            (items[last:, SYMBOL] == grammar.root) & (items[last:, CELL] == length * (length - 1) // 2)
-        )
+        chart = chart._replace(items=chart.items[:item_count], edges=chart.edges[:edge_count])
+        # The cell of the whole sentence is filled last, and has at most an item for each symbol.
+        skipped = max(item_count - symbols, 0)
+        last = chart.items[skipped:]
+        whole_sentence = len(words) * (len(words) - 1) // 2
+        roots = np.flatnonzero((last[:, SYMBOL] == self.grammar.root) & (last[:, CELL] == whole_sentence))
         if not len(roots):
             return None
-        root = last + int(roots[0])
-        return Pruned(
-            Derivations(self._symbols, sentence.words, root, items, scores, edges[:edge_count], weights),
-            inside,
-        )
+        arrays = chart.items, chart.scores, chart.edges, chart.edge_weights
+        return Pruned(Derivations(self._symbols, words, skipped + int(roots[0]), *arrays), chart)
 
     def roles(self, found: Pruned, least: float) -> tuple[np.ndarray, np.ndarray]:
         """The sorted rows of (cell, role, label, its parent's label) with a posterior of `least`, and theirs.
 
         kernels.py lists the roles. The grammar must have marked all its labels with their parents.
         """
-        grammar, (derivations, inside) = self.grammar, found
-        forest = derivations.items, inside, derivations.edges, derivations.root
-        most = 2 * len(derivations.edges)
-        outside, rows, posteriors = (
-            np.zeros(len(derivations.items)),
-            np.empty((most, 3), np.int64),
-            np.empty(most),
+        grammar = self.grammar
+        outside = np.zeros(len(found.chart.items))
+        rows = np.empty((2 * len(found.chart.edges), 3), np.int64)
+        posteriors = np.empty(len(rows))
+        root = found.derivations.root
+        count = kernels.roles(
+            found.chart, root, self._arrays, grammar.side, least / 100, outside, rows, posteriors
         )
-        rules = grammar.categories, grammar.side, grammar.probability
-        count = roles(*forest, *rules, least / 100, outside, rows, posteriors)
-        (cells, parts, symbols), posteriors = rows[:count].T, posteriors[:count]
+        cells, parts, symbols = rows[:count].T
         shape = cells.max() + 1, parts.max() + 1, len(grammar.labels), len(grammar.labels)
         keys = np.ravel_multi_index((cells, parts, grammar.label_of[symbols], grammar.above[symbols]), shape)
         keys, places = np.unique(keys, return_inverse=True)
-        totals = np.bincount(places, posteriors)
+        totals = np.bincount(places, posteriors[:count])
         likely = totals >= least
         return np.stack(np.unravel_index(keys[likely], shape), axis=1), totals[likely]
 

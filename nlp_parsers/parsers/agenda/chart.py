@@ -114,7 +114,7 @@ class Chart(nltk_chart.Chart):
         """The name of the inference rule that first gave the edge."""
         return self._operators[edge]
 
-    def trees(self, edge: EdgeI, tree_class: Any = Tree, complete: bool = False) -> Iterator[Any]:
+    def trees(self, edge: EdgeI, tree_class: type[Tree] = Tree, complete: bool = False) -> Iterator[Any]:
         """The edge's trees, lazily, except those in which a constituent dominates itself."""
         if complete and edge.is_incomplete():
             return
@@ -158,7 +158,7 @@ class Chart(nltk_chart.Chart):
     def pretty_format(self, width: int | None = None) -> str:
         """The edges drawn under the words, shortest first."""
 
-        def order(edge: EdgeI) -> tuple[Any, ...]:  # NLTK's order, which itself fails on mixed right sides
+        def order(edge: EdgeI) -> tuple[object, ...]:  # NLTK's order, which itself fails on mixed right sides
             rule = str(edge.lhs()), [str(symbol) for symbol in edge.rhs()], edge.dot()
             return edge.length(), edge.start(), isinstance(edge, TreeEdge), rule
 

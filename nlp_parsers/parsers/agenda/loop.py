@@ -8,13 +8,13 @@ import itertools
 from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
-from nltk.parse.chart import EdgeI
+from nltk.parse.chart import ChartRuleI, EdgeI
 
 from nlp_parsers.parsers.agenda.chart import Chart
 
 Priority: TypeAlias = Callable[[EdgeI, Chart], Any]
 """The edge with the lowest priority goes first."""
-Inference: TypeAlias = tuple[Any, list[EdgeI]]
+Inference: TypeAlias = tuple[ChartRuleI, list[EdgeI]]
 """A rule and the edges that one use of it gave."""
 
 
@@ -52,12 +52,14 @@ class Agenda:
             yield heapq.heappop(self._heap)[2]
 
 
-def _infer(chart: Chart, rule: Any, edges: Iterator[EdgeI]) -> list[EdgeI]:
+def _infer(chart: Chart, rule: ChartRuleI, edges: Iterator[EdgeI]) -> list[EdgeI]:
     chart._operator = str(rule)
     return list(edges)
 
 
-def run_agenda(chart: Chart, rules: list[Any], agenda: Agenda, *, reverse_seeds: bool) -> Iterator[Inference]:
+def run_agenda(
+    chart: Chart, rules: list[ChartRuleI], agenda: Agenda, *, reverse_seeds: bool
+) -> Iterator[Inference]:
     """Fill the chart, and yield each inference as it is made."""
     grammar = chart.sentence.rules
     seeds: list[EdgeI] = []
@@ -76,7 +78,7 @@ def run_agenda(chart: Chart, rules: list[Any], agenda: Agenda, *, reverse_seeds:
                     yield rule, edges
 
 
-def run_to_fixed_point(chart: Chart, rules: list[Any]) -> Iterator[Inference]:
+def run_to_fixed_point(chart: Chart, rules: list[ChartRuleI]) -> Iterator[Inference]:
     """With no agenda: apply each rule everywhere, until none adds anything."""
     links = -1
     while links != chart._link_count:

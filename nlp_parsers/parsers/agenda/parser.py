@@ -1,11 +1,12 @@
 """NLTK's chart parsers. A plain `parse` runs compiled; whatever shows the work runs on the agenda."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 from nltk import CFG, Tree
 from nltk.parse import chart as nltk_chart
 from nltk.parse import earleychart
+from nltk.parse.chart import ChartRuleI
 
 from nlp_parsers.errors import GrammarError, InputError, LimitError
 from nlp_parsers.parsers.agenda import loop as agendas
@@ -14,9 +15,23 @@ from nlp_parsers.parsers.agenda.chart import Chart
 from nlp_parsers.parsers.agenda.loop import Agenda, Inference, Priority
 from nlp_parsers.parsers.memory import MEMORY_LIMIT
 from nlp_parsers.parsers.stepwise import Deadline, StepwiseParser
+from nlp_parsers.text.documents import Token
 
 _POLICIES = {"stack": agendas.no_priority, "queue": agendas.no_priority, "best-first": agendas.most_probable}
 _BYTES_PER_LINK = 700
+
+
+class ParserArguments(TypedDict, total=False):
+    """The keywords that a parser with a fixed strategy passes on to `ChartParser`."""
+
+    trace: int
+    trace_chart_width: int
+    use_agenda: bool
+    chart_class: type
+    max_time: float | None
+    agenda: str | Priority | None
+    bottom_up_filter: bool
+    memory_limit: int
 
 
 class ChartParser(StepwiseParser):
@@ -37,7 +52,7 @@ class ChartParser(StepwiseParser):
     def __init__(
         self,
         grammar: CFG,
-        strategy: Sequence[Any] = nltk_chart.BU_LC_STRATEGY,
+        strategy: Sequence[ChartRuleI] = nltk_chart.BU_LC_STRATEGY,
         trace: int = 0,
         trace_chart_width: int = 50,
         use_agenda: bool = True,
@@ -72,7 +87,7 @@ class ChartParser(StepwiseParser):
         self._agenda = agenda
         self._filtered = bottom_up_filter
 
-    def parse(self, tokens: Iterable[Any], tree_class: Any = Tree) -> Iterator[Tree]:
+    def parse(self, tokens: Iterable[Token], tree_class: type[Tree] = Tree) -> Iterator[Tree]:
         """The sentence's trees, lazily. On a best-first agenda, the first is the most probable."""
         plain = not self._trace and self._agenda is None and tree_class is Tree and self._chart_class is Chart
         if not plain or not strategies.finds_every_parse(self._strategy):
@@ -82,7 +97,7 @@ class ChartParser(StepwiseParser):
         deadline.check()
         return trees
 
-    def chart_parse(self, tokens: Iterable[Any], trace: int | None = None) -> Chart:
+    def chart_parse(self, tokens: Iterable[Token], trace: int | None = None) -> Chart:
         """Run the strategy to its end, and give the chart."""
         trace = self._trace if trace is None else trace
         chart = self._chart_class(self._sentence(tokens))
@@ -127,28 +142,28 @@ class ChartParser(StepwiseParser):
 class TopDownChartParser(ChartParser):
     """Predicts from the start symbol down."""
 
-    def __init__(self, grammar: CFG, **parser_args: Any) -> None:
+    def __init__(self, grammar: CFG, **parser_args: Unpack[ParserArguments]) -> None:
         super().__init__(grammar, nltk_chart.TD_STRATEGY, **parser_args)
 
 
 class BottomUpChartParser(ChartParser):
     """Predicts each rule whose first symbol has been found."""
 
-    def __init__(self, grammar: CFG, **parser_args: Any) -> None:
+    def __init__(self, grammar: CFG, **parser_args: Unpack[ParserArguments]) -> None:
         super().__init__(grammar, nltk_chart.BU_STRATEGY, **parser_args)
 
 
 class BottomUpLeftCornerChartParser(ChartParser):
     """Starts each rule whose first symbol has been found, with the dot after that symbol."""
 
-    def __init__(self, grammar: CFG, **parser_args: Any) -> None:
+    def __init__(self, grammar: CFG, **parser_args: Unpack[ParserArguments]) -> None:
         super().__init__(grammar, nltk_chart.BU_LC_STRATEGY, **parser_args)
 
 
 class LeftCornerChartParser(ChartParser):
     """The same, keeping only the edges that the next word can continue."""
 
-    def __init__(self, grammar: CFG, **parser_args: Any) -> None:
+    def __init__(self, grammar: CFG, **parser_args: Unpack[ParserArguments]) -> None:
         super().__init__(grammar, nltk_chart.LC_STRATEGY, **parser_args)
 
 
@@ -160,7 +175,7 @@ class IncrementalChartParser(ChartParser):
     def __init__(
         self,
         grammar: CFG,
-        strategy: Sequence[Any] = earleychart.BU_LC_INCREMENTAL_STRATEGY,
+        strategy: Sequence[ChartRuleI] = earleychart.BU_LC_INCREMENTAL_STRATEGY,
         trace: int = 0,
         trace_chart_width: int = 50,
         chart_class: type = Chart,
@@ -173,28 +188,28 @@ class IncrementalChartParser(ChartParser):
 class IncrementalTopDownChartParser(IncrementalChartParser):
     """Top-down, a word at a time."""
 
-    def __init__(self, grammar: CFG, **parser_args: Any) -> None:
+    def __init__(self, grammar: CFG, **parser_args: Unpack[ParserArguments]) -> None:
         super().__init__(grammar, earleychart.TD_INCREMENTAL_STRATEGY, **parser_args)
 
 
 class IncrementalBottomUpChartParser(IncrementalChartParser):
     """Bottom-up, a word at a time."""
 
-    def __init__(self, grammar: CFG, **parser_args: Any) -> None:
+    def __init__(self, grammar: CFG, **parser_args: Unpack[ParserArguments]) -> None:
         super().__init__(grammar, earleychart.BU_INCREMENTAL_STRATEGY, **parser_args)
 
 
 class IncrementalBottomUpLeftCornerChartParser(IncrementalChartParser):
     """Left-corner, a word at a time."""
 
-    def __init__(self, grammar: CFG, **parser_args: Any) -> None:
+    def __init__(self, grammar: CFG, **parser_args: Unpack[ParserArguments]) -> None:
         super().__init__(grammar, earleychart.BU_LC_INCREMENTAL_STRATEGY, **parser_args)
 
 
 class IncrementalLeftCornerChartParser(IncrementalChartParser):
     """Left-corner with a look at the next word, a word at a time."""
 
-    def __init__(self, grammar: CFG, **parser_args: Any) -> None:
+    def __init__(self, grammar: CFG, **parser_args: Unpack[ParserArguments]) -> None:
         super().__init__(grammar, earleychart.LC_INCREMENTAL_STRATEGY, **parser_args)
 
 
@@ -208,6 +223,8 @@ class EarleyChartParser(IncrementalChartParser):
     ([Edge: [0:3] VP -> Verb NP *], 'Completer')
     """
 
-    def __init__(self, grammar: CFG, *, textbook: bool = False, **parser_args: Any) -> None:
+    def __init__(
+        self, grammar: CFG, *, textbook: bool = False, **parser_args: Unpack[ParserArguments]
+    ) -> None:
         strategy = strategies.TEXTBOOK_EARLEY_STRATEGY if textbook else earleychart.EARLEY_STRATEGY
         super().__init__(grammar, strategy, **parser_args)

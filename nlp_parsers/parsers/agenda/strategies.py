@@ -9,13 +9,21 @@ NLTK's strategies are used as they are, so that their edges and traces stay the 
 and CKY are added here.
 """
 
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Hashable, Iterable, Iterator
 
 from nltk import Nonterminal
 from nltk.parse import chart as rules
 from nltk.parse import earleychart
-from nltk.parse.chart import BU_LC_STRATEGY, BU_STRATEGY, LC_STRATEGY, TD_STRATEGY, EdgeI, LeafEdge, TreeEdge
+from nltk.parse.chart import (
+    BU_LC_STRATEGY,
+    BU_STRATEGY,
+    LC_STRATEGY,
+    TD_STRATEGY,
+    ChartRuleI,
+    EdgeI,
+    LeafEdge,
+    TreeEdge,
+)
 from nltk.parse.earleychart import EARLEY_STRATEGY
 
 from nlp_parsers.parsers.agenda.chart import Chart
@@ -39,7 +47,7 @@ class DummyStartState(rules.AbstractChartRule):
         return "Dummy start state"
 
 
-def _is_entry(rhs: tuple[Any, ...]) -> bool:
+def _is_entry(rhs: tuple[Hashable, ...]) -> bool:
     """Whether a rule belongs to the lexicon, where the scanner looks words up."""
     return len(rhs) == 1 and not isinstance(rhs[0], Nonterminal)
 
@@ -133,22 +141,22 @@ _GENERAL = {
 }
 
 
-def finds_every_parse(strategy: Iterable[Any]) -> bool:
+def finds_every_parse(strategy: Iterable[ChartRuleI]) -> bool:
     """Whether this is a known strategy, for which any complete parser gives the same trees."""
     return {type(rule) for rule in strategy} in _COMPLETE
 
 
-def has_rule(strategy: Iterable[Any], kind: type) -> bool:
+def has_rule(strategy: Iterable[ChartRuleI], kind: type) -> bool:
     return any(isinstance(rule, kind) for rule in strategy)
 
 
-def fresh_rules(strategy: Iterable[Any]) -> list[Any]:
+def fresh_rules(strategy: Iterable[ChartRuleI]) -> list[ChartRuleI]:
     """NLTK's predictors remember every chart that they have seen, so each parse gets its own."""
     caching = rules.CachedTopDownPredictRule, earleychart.PredictorRule
     return [type(rule)() if type(rule) in caching else rule for rule in strategy]
 
 
-def prepare(strategy: list[Any], grammar: RuleIndex, *, any_order: bool) -> list[Any]:
+def prepare(strategy: list[ChartRuleI], grammar: RuleIndex, *, any_order: bool) -> list[ChartRuleI]:
     """The rules for one parse."""
     prepared = fresh_rules(strategy)
     if finds_every_parse(strategy) and has_rule(strategy, rules.FilteredBottomUpPredictCombineRule):

@@ -25,7 +25,10 @@ _EDGE_BYTES = 12
 
 class CKYChart:
     def __init__(self, rules: RuleTable, lattice: Lattice, memory_limit: int) -> None:
-        self._rules, self._lattice, self._limit = rules, lattice, memory_limit
+        self._rules = rules
+        self._lattice = lattice
+        self._seeds = kernels.Seeds(lattice.first, lattice.symbols)
+        self._limit = memory_limit
         self._length = len(lattice.tokens)
         words = self._length // 64 + 1
         self._bytes = (12 * (self._length + 1) + 16) * words * rules.size
@@ -36,8 +39,8 @@ class CKYChart:
         self._ends = np.zeros((self._length + 1, words, rules.size), np.int64)
         scratch = np.zeros((words, rules.size), np.int64), np.empty((words * rules.size, 2), np.int32)
         self._steps = len(rules.parent) * (self._length + 1) ** 3 // 6 + len(lattice.symbols)
-        tables = self._ends, lattice.first, lattice.symbols, *rules.by_left, *rules.lifts_by_child
-        sized(kernels.fill, self._steps)(*tables, *scratch)
+        tables = kernels.Rules(*rules.by_left, *rules.lifts_by_child)
+        sized(kernels.fill, self._steps)(self._ends, self._seeds, tables, *scratch)
 
     def spans_all(self, symbol: int) -> bool:
         if not self._length:
@@ -62,17 +65,21 @@ class CKYChart:
         node_rows = min(2048, spare // (4 * node_bytes)) + len(roots) + 3
         edge_rows = min(8192, spare // (4 * _EDGE_BYTES)) + 1
         while True:
-            blocks, numbers = np.empty(self._ends.shape, np.int32), np.empty((node_rows + 1, width), np.int32)
-            nodes, first = np.empty((node_rows, 3), np.int32), np.empty(node_rows + 1, np.int32)
-            edges = np.empty((edge_rows, 3), np.int32)
-            tables = self._ends, lattice.first, lattice.symbols, *rules.by_parent, rules.nullable
-            write = sized(kernels.extract, self._steps)
-            node_count, edge_count = write(*tables, roots, blocks, numbers, nodes, first, edges)
+            room = kernels.Room(
+                blocks=np.empty(self._ends.shape, np.int32),
+                numbers=np.empty((node_rows + 1, width), np.int32),
+                nodes=np.empty((node_rows, 3), np.int32),
+                first=np.empty(node_rows + 1, np.int32),
+                edges=np.empty((edge_rows, 3), np.int32),
+            )
+            node_count, edge_count = sized(kernels.extract, self._steps)(
+                self._ends, self._seeds, *rules.by_parent, rules.nullable, roots, room
+            )
             used = self._bytes + node_rows * node_bytes + edge_rows * _EDGE_BYTES
             if node_count == NODES_FULL:
                 node_rows = more_rows(node_rows, node_bytes, used, self._limit, self._length)
             elif node_count == EDGES_FULL:
                 edge_rows = more_rows(edge_rows, _EDGE_BYTES, used, self._limit, self._length)
             else:
-                arrays = nodes[:node_count], first[: node_count + 1], edges[:edge_count]
+                arrays = room.nodes[:node_count], room.first[: node_count + 1], room.edges[:edge_count]
                 return Hypergraph(rules, lattice.leaves, lattice.weights, *arrays)

@@ -1,6 +1,6 @@
 """The loops of CKY. `ends[i, w, X]` has bit `b` set if symbol X covers the span from i to 64 * w + b."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,31 @@ from nlp_parsers.jit import intrinsic, kernel
 NODES_FULL, EDGES_FULL = -1, -2
 
 
-def _one_instruction(_context: Any, bits: Any) -> Any:
+class Seeds(NamedTuple):
+    """Word i can be each of the symbols from `first[i]` up to `first[i + 1]`. Rules are grouped likewise."""
+
+    first: Ints
+    symbols: Ints
+
+
+class Rules(NamedTuple):
+    left_first: Ints
+    left_rules: Ints  # by left child: a rule, its parent, its right child
+    lift_first: Ints
+    lifts: Ints  # by child: a rule that can cover just that, and its parent
+
+
+class Room(NamedTuple):
+    """Where `extract` writes."""
+
+    blocks: Ints  # shaped as `ends`: each word's row of `numbers`, if it has one yet
+    numbers: Ints  # a node's number for each bit of the word, and then the word's place
+    nodes: Ints  # rows of symbol, start and end
+    first: Ints  # where each node's edges begin
+    edges: Ints  # rows of a rule and two children; a child is a node, -1 for none, or -2 minus a seed
+
+
+def _one_instruction(_context: object, bits: Any) -> object:
     def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return builder.cttz(arguments[0], context.get_constant(boolean, False))
 
@@ -20,23 +44,14 @@ def _one_instruction(_context: Any, bits: Any) -> Any:
 
 
 @intrinsic(_one_instruction)
-def trailing_zeros(bits: Any) -> int:
+def trailing_zeros(bits: np.int64) -> int:
     return (int(bits) & -int(bits)).bit_length() - 1
 
 
 @kernel(allocates=False)
-def fill(
-    ends: Ints,
-    seed_first: Ints,
-    seed_symbols: Ints,
-    left_first: Ints,
-    left_rules: Ints,
-    lift_first: Ints,
-    lifts: Ints,
-    unused: Ints,
-    stack: Ints,
-) -> None:
+def fill(ends: Ints, seeds: Seeds, rules: Rules, unused: Ints, stack: Ints) -> None:
     """Find every item that covers some words. `unused` has the ends not yet combined with anything."""
+    left_first, left_rules, lift_first, lifts = rules
     words = ends.shape[1]
     depth = 0
 
@@ -51,8 +66,8 @@ def fill(
             ends[start, word, symbol] |= new
 
     for start in range(len(ends) - 2, -1, -1):
-        for seed in range(seed_first[start], seed_first[start + 1]):
-            add(start, (start + 1) >> 6, seed_symbols[seed], np.int64(1) << ((start + 1) & 63))
+        for seed in range(seeds.first[start], seeds.first[start + 1]):
+            add(start, (start + 1) >> 6, seeds.symbols[seed], np.int64(1) << ((start + 1) & 63))
         while depth:
             depth -= 1
             word, symbol = stack[depth, 0], stack[depth, 1]
@@ -72,24 +87,14 @@ def fill(
 
 @kernel(allocates=False)
 def extract(
-    ends: Ints,
-    seed_first: Ints,
-    seed_symbols: Ints,
-    rule_first: Ints,
-    rules: Ints,
-    nullable: Flags,
-    roots: Ints,
-    blocks: Ints,
-    numbers: Ints,
-    nodes: Ints,
-    first: Ints,
-    edges: Ints,
+    ends: Ints, seeds: Seeds, rule_first: Ints, rules: Ints, nullable: Flags, roots: Ints, room: Room
 ) -> tuple[int, int]:
     """Write the forest below the roots, top down, and return how many nodes and edges it has.
 
-    Each word of `ends` that is used gets a row of `numbers`, with a node's number for each of its bits.
-    The row ends with the word's place, which tells a true entry of `blocks` from what was there before.
+    `rules` are rows of a rule and its two children, by parent. `room.blocks` is not cleared, so an entry
+    counts only if its row of `numbers` ends with the word's place.
     """
+    blocks, numbers, nodes, first, edges = room
     node_count = edge_count = block_count = 0
 
     def covers(symbol: int, start: int, end: int) -> bool:
@@ -97,7 +102,8 @@ def extract(
 
     def number(symbol: int, start: int, end: int) -> int:
         nonlocal node_count, block_count
-        block, place = blocks[start, end >> 6, symbol], start * ends.shape[1] + (end >> 6)
+        block = blocks[start, end >> 6, symbol]
+        place = start * ends.shape[1] + (end >> 6)
         if not (0 <= block < block_count and numbers[block, -1] == symbol and numbers[block, -2] == place):
             block = blocks[start, end >> 6, symbol] = block_count
             block_count += 1
@@ -118,8 +124,8 @@ def extract(
         first[node] = edge_count
         node += 1
         if end == start + 1:
-            for seed in range(seed_first[start], seed_first[end]):
-                if seed_symbols[seed] == symbol:
+            for seed in range(seeds.first[start], seeds.first[end]):
+                if seeds.symbols[seed] == symbol:
                     if edge_count == len(edges):
                         return EDGES_FULL, 0
                     edges[edge_count, 0], edges[edge_count, 1], edges[edge_count, 2] = -1, -2 - seed, -1

@@ -1,10 +1,10 @@
 """The Cocke-Kasami-Younger parser, for a grammar in any form. chart.py has the algorithm."""
 
 from collections.abc import Hashable, Iterable
-from typing import Any
 
 from nlp_parsers.forest.packing import Analysis, Constituent, pack
 from nlp_parsers.parsers.base import GrammarParser
+from nlp_parsers.text.documents import Token
 
 
 class CKYParser(GrammarParser):
@@ -18,14 +18,14 @@ class CKYParser(GrammarParser):
     {(1, 3): ['S']}
     """
 
-    def table(self, tokens: Iterable[Any]) -> dict[tuple[int, int], list[Hashable]]:
+    def table(self, tokens: Iterable[Token]) -> dict[tuple[int, int], list[Hashable]]:
         """The categories that cover each span of words, whether or not a parse uses them."""
         table: dict[tuple[int, int], list[Hashable]] = {}
         for symbol, start, end in self._cky_chart(self._lattice(tokens)).constituents().tolist():
             table.setdefault((start, end), []).append(self._compiled.rules.labels[symbol])
         return table
 
-    def analyses(self, tokens: Iterable[Any]) -> dict[Constituent, list[Analysis]]:
+    def analyses(self, tokens: Iterable[Token]) -> dict[Constituent, list[Analysis]]:
         """Each entry of the table with the sequences of children that can build it."""
         chart = self._cky_chart(self._lattice(tokens))
         return pack(chart.forest(chart.constituents()))

@@ -21,7 +21,7 @@ from nlp_parsers.grammar.compile.compiler import CompiledGrammar
 from nlp_parsers.grammar.compile.rules import Flags, Ints, RuleTable, strong_components
 from nlp_parsers.jit import sized
 from nlp_parsers.parsers.earley import kernels
-from nlp_parsers.parsers.earley.kernels import ITEMS, LINKS, SLACK, USES, WANTS, WIDTHS
+from nlp_parsers.parsers.earley.kernels import ITEMS, LINKS, SLACK, USES, WIDTHS
 from nlp_parsers.parsers.lattice import Lattice
 from nlp_parsers.parsers.memory import check_memory, more_rows
 
@@ -39,7 +39,8 @@ def _closures_for(rules: RuleTable) -> tuple[Ints, Ints]:
     """
     if rules not in _closures:
         width = rules.size // 8 + 1
-        closure_of, rows = np.full(rules.size, -1, np.int32), bytearray()
+        closure_of = np.full(rules.size, -1, np.int32)
+        rows = bytearray()
         if rules.size * width <= 4 * _CLOSURE_BYTES:
             parents, children = rules.corners
             group = strong_components(rules.size, parents, children)
@@ -67,8 +68,10 @@ class EarleyChart:
     def __init__(
         self, rules: RuleTable, goal: int, wordless: Flags, memory_limit: int, expected_length: int = 16
     ) -> None:
-        self._rules, self._goal, self._limit = rules, goal, memory_limit
-        self._grammar = (
+        self._rules = rules
+        self._goal = goal
+        self._limit = memory_limit
+        self._grammar = kernels.Grammar(
             rules.parent,
             rules.right,
             wordless,
@@ -100,31 +103,37 @@ class EarleyChart:
         """Allocate the tables and scan the tokens so far. Sizes grow by a factor, so this is amortised."""
         while True:
             check_memory(self._bytes(), self._limit, self._positions - 1)
-            self._counts = np.ones(4, np.int64)
-            self._tables: list[Ints] = [
+            items, links, wants, uses = (
                 np.empty(shape, np.int32) for shape in zip(self._sizes, WIDTHS, strict=True)
-            ]
-            for table in self._tables:
-                table[0] = 0
-            self._tables += [np.zeros(2 << self._sizes[t].bit_length(), np.int32) for t in (ITEMS, WANTS)]
-            self._predicted = np.zeros((self._positions, self._rules.size // 8 + 1), np.uint8)
-            self._stack = np.empty(self._rules.size, np.int32)
+            )
+            items[0] = links[0] = wants[0] = uses[0] = 0
+            self._chart = kernels.Chart(
+                np.ones(4, np.int64),
+                items,
+                links,
+                wants,
+                uses,
+                item_buckets=np.zeros(2 << len(items).bit_length(), np.int32),
+                want_buckets=np.zeros(2 << len(wants).bit_length(), np.int32),
+                predicted=np.zeros((self._positions, self._rules.size // 8 + 1), np.uint8),
+                stack=np.empty(self._rules.size, np.int32),
+            )
             self._seed_count = 0
             if all(self._advance(end, seeds) >= 0 for end, seeds in enumerate([_NO_SEEDS, *self._scanned])):
                 return
             self._enlarge()
 
     def _enlarge(self) -> None:
-        for table, (count, rows) in enumerate(zip(self._counts.tolist(), self._sizes, strict=True)):
-            is_full, has_plenty = count + SLACK > rows, 16 * self._bytes() < self._limit
+        for table, (count, rows) in enumerate(zip(self._chart.counts.tolist(), self._sizes, strict=True)):
+            is_full = count + SLACK > rows
+            has_plenty = 16 * self._bytes() < self._limit
             if is_full or (has_plenty and 3 * count > rows):
                 room = self._bytes(), self._limit, self._positions - 1
                 self._sizes[table] = more_rows(rows, _ROW_BYTES[table], *room)
 
     def _advance(self, end: int, seeds: Ints) -> int:
-        state = self._counts, *self._tables, self._predicted, self._stack
         found = sized(kernels.advance, self._steps())(
-            end, self._goal, seeds, self._seed_count, *state, *self._grammar
+            end, self._goal, seeds, self._seed_count, self._chart, self._grammar
         )
         if found > 0:
             self._seed_count += len(seeds)
@@ -147,12 +156,12 @@ class EarleyChart:
         first = lattice.first.tolist()
         tokens = [lattice.symbols[start:stop] for start, stop in pairwise(first)]
         if not self._scanned and len(tokens) < self._positions:
-            state = self._counts, *self._tables, self._predicted, self._stack
             taken = sized(kernels.advance_over, self._steps())(
-                lattice.first, lattice.symbols, self._goal, *state, *self._grammar
+                lattice.first, lattice.symbols, self._goal, self._chart, self._grammar
             )
             if taken >= 0:
-                self._scanned, self._seed_count = tokens[:taken], first[taken]
+                self._scanned = tokens[:taken]
+                self._seed_count = first[taken]
                 return taken == len(tokens)
             self._enlarge()
             self._start_over()
@@ -160,33 +169,39 @@ class EarleyChart:
 
     def predicted(self) -> Flags:
         """The symbols that can start at the next token."""
-        return np.unpackbits(self._predicted[len(self)], count=self._rules.size, bitorder="little").view(bool)
+        return np.unpackbits(
+            self._chart.predicted[len(self)], count=self._rules.size, bitorder="little"
+        ).view(bool)
 
     def is_complete(self) -> bool:
         """Whether the tokens so far are a sentence."""
         if not self._scanned:
             return bool(self._rules.nullable[self._goal])
         return bool(
-            sized(kernels.spans_all, self._steps())(self._goal, len(self), self._counts, self._tables[ITEMS])
+            sized(kernels.spans_all, self._steps())(
+                self._goal, len(self), self._chart.counts, self._chart.items
+            )
         )
 
     def forest(self, lattice: Lattice) -> Hypergraph:
         """The forest of a complete sentence. The chart cannot be used afterwards."""
         rules = self._rules
-        grammar = rules.left, rules.right, rules.nullable, *rules.by_parent
+        grammar = kernels.Rules(rules.left, rules.right, rules.nullable, *rules.by_parent)
         while True:
             room = self._sizes[ITEMS]
-            nodes, first = np.empty((room, 3), np.int32), np.empty(room + 1, np.int32)
+            nodes = np.empty((room, 3), np.int32)
+            first = np.empty(room + 1, np.int32)
             edges = np.empty((self._sizes[LINKS], 4), np.int32)
-            tables = self._counts, *self._tables, *grammar, nodes, first, edges
             node_count, edge_count, is_sorted = sized(kernels.extract, self._steps())(
-                self._goal, len(self), *tables
+                self._goal, len(self), self._chart, grammar, nodes, first, edges
             )
             if node_count >= 0:
                 break
             self._enlarge()
             self._start_over()
-        nodes, first, edges = nodes[:node_count].copy(), first[: node_count + 1].copy(), edges[:edge_count]
+        nodes = nodes[:node_count].copy()
+        first = first[: node_count + 1].copy()
+        edges = edges[:edge_count]
         if not is_sorted:
             owners = np.repeat(np.arange(node_count, dtype=np.int32), np.diff(first))
             edges = edges[np.lexsort((edges[:, 3], edges[:, 0], owners))]

@@ -7,7 +7,7 @@ The prices are orders of magnitude apart, so that each only breaks the ties of t
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -19,6 +19,7 @@ from nlp_parsers.grammar.compile.rules import NONE, Flags, RuleTable
 from nlp_parsers.parsers.lattice import Lattice, Seed, coverable, read_tokens, seeds_of, word_and_tag
 from nlp_parsers.parsers.recovery.spelling import near_words
 from nlp_parsers.parsers.viterbi.chart import ViterbiChart
+from nlp_parsers.text.documents import Token
 
 # In bits: one edited word, one edited letter, and the most that one rule or word can cost.
 _WORD, _LETTER, _RULE = 2.0**29, 2.0**17, 2.0**11
@@ -31,8 +32,8 @@ class Edit(NamedTuple):
 
     kind: Literal["insert", "delete", "replace"]
     position: int
-    old: Any
-    new: Any
+    old: Token
+    new: Token
 
     def __str__(self) -> str:
         if self.kind == "insert":
@@ -47,7 +48,7 @@ class Edit(NamedTuple):
 class Correction:
     """The corrected tokens, the edits that led to them, and their best tree if they parse."""
 
-    tokens: list[Any]
+    tokens: list[Token]
     edits: list[Edit]
     tree: Tree | None
 
@@ -59,15 +60,15 @@ class _Reading(NamedTuple):
     edit: Edit | None
 
 
-def _seeds(grammar: CompiledGrammar, token: Any, price: float, reading: _Reading) -> list[Seed]:
+def _seeds(grammar: CompiledGrammar, token: Token, price: float, reading: _Reading) -> list[Seed]:
     return [(symbol, max(weight, -_RULE) - price, reading) for symbol, weight, _ in seeds_of(grammar, token)]
 
 
-def _replacement(position: int, old: Any, new: Any) -> _Reading:
+def _replacement(position: int, old: Token, new: Token) -> _Reading:
     return _Reading(position, Edit("replace", position, old, new))
 
 
-def _ends(tree: Tree) -> Iterator[Any]:
+def _ends(tree: Tree) -> Iterator[Tree | Token]:
     """The leaves and the empty nodes of a tree, from left to right."""
     stack = [tree]
     while stack:
@@ -78,7 +79,7 @@ def _ends(tree: Tree) -> Iterator[Any]:
             yield node
 
 
-def _apply(grammar: CompiledGrammar, tokens: list[Any], edits: list[Edit], memory_limit: int) -> Correction:
+def _apply(grammar: CompiledGrammar, tokens: list[Token], edits: list[Edit], memory_limit: int) -> Correction:
     corrected = list(tokens)
     for kind, position, _, new in reversed(edits):
         corrected[position : position + (kind != "insert")] = [] if kind == "delete" else [new]
@@ -88,7 +89,9 @@ def _apply(grammar: CompiledGrammar, tokens: list[Any], edits: list[Edit], memor
     return Correction(corrected, edits, next(trees, None))
 
 
-def respell(grammar: CompiledGrammar, tokens: list[Any], max_distance: int, memory_limit: int) -> Correction:
+def respell(
+    grammar: CompiledGrammar, tokens: list[Token], max_distance: int, memory_limit: int
+) -> Correction:
     if max_distance < 0:
         raise InputError(f"max_distance must be 0 or more, not {max_distance}")
     positions, nearest = [], []
@@ -114,7 +117,7 @@ class _ErrorGrammar:
     def __init__(self, grammar: CompiledGrammar, symbols: Flags) -> None:
         rules = grammar.rules
         self.junk, self.goal = rules.size, rules.size + 1
-        self.stand_ins: dict[int, tuple[Any, float]] = {}
+        self.stand_ins: dict[int, tuple[Token, float]] = {}
         extra = [(self.goal, grammar.goal, NONE, 0.0), (self.goal, self.junk, self.goal, 0.0)]
         for symbol in np.flatnonzero(symbols).tolist():
             words = grammar.words.get(symbol) or {(_BLANK, rules.labels[symbol]): 0.0}
@@ -132,19 +135,19 @@ class _ErrorGrammar:
 _error_grammars: WeakKeyDictionary[CompiledGrammar, tuple[Flags, _ErrorGrammar]] = WeakKeyDictionary()
 
 
-def _readings(grammar: CompiledGrammar, errors: _ErrorGrammar, position: int, token: Any) -> list[Seed]:
+def _readings(grammar: CompiledGrammar, errors: _ErrorGrammar, position: int, token: Token) -> list[Seed]:
     seeds = _seeds(grammar, token, 0.0, _Reading(position, None))
     for word, distance in near_words(token, grammar.lexicon, _REACH).items():
         price = _WORD - (_REACH + 1 - distance) * _LETTER
         seeds += _seeds(grammar, word, price, _replacement(position, token, word))
     own_word = word_and_tag(token)[0]
-    for symbol, (word, weight) in errors.stand_ins.items():
-        new = word if symbol in grammar.words or own_word is None else (own_word, word[1])
+    for symbol, (stand_in, weight) in errors.stand_ins.items():
+        new = stand_in if symbol in grammar.words or own_word is None else (own_word, stand_in[1])
         seeds.append((symbol, weight - _WORD, _replacement(position, token, new)))
     return [*seeds, (errors.junk, -_WORD, _Reading(position, Edit("delete", position, token, None)))]
 
 
-def repair(grammar: CompiledGrammar, tokens: list[Any], memory_limit: int) -> Correction:
+def repair(grammar: CompiledGrammar, tokens: list[Token], memory_limit: int) -> Correction:
     unchanged = _apply(grammar, tokens, [], memory_limit)
     if unchanged.tree is not None:
         return unchanged

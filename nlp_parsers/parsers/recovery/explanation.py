@@ -15,6 +15,7 @@ from nlp_parsers.grammar.compile.rules import Flags
 from nlp_parsers.parsers.cky.chart import CKYChart
 from nlp_parsers.parsers.earley.chart import EarleyChart, wordless_symbols
 from nlp_parsers.parsers.lattice import Lattice, coverable
+from nlp_parsers.text.documents import Token
 
 _SHOWN = 8
 
@@ -34,7 +35,7 @@ class Explanation(str):
     expected: list[Hashable]
     categories: list[Hashable]
     spanning: list[Hashable]
-    unknown: list[Any]
+    unknown: list[Token]
     clashes: Sequence[Any] = ()
 
 
@@ -85,7 +86,7 @@ def explain(grammar: CompiledGrammar, lattice: Lattice, memory_limit: int) -> Ex
     return explanation
 
 
-def _is_undefined(grammar: CompiledGrammar, token: Any) -> bool:
+def _is_undefined(grammar: CompiledGrammar, token: Token) -> bool:
     return (
         isinstance(token, str)
         and token in grammar.categories
@@ -115,14 +116,14 @@ def _options(grammar: CompiledGrammar, symbols: Flags) -> list[str]:
     return list(dict.fromkeys(options))
 
 
-def _written(token: Any) -> str:
+def _written(token: Token) -> str:
     """A token as it is typed on the command line."""
     if isinstance(token, dict | tuple):
         return ("|" if isinstance(token, dict) else "/").join(map(str, token))
     return str(token)
 
 
-def context(tokens: Sequence[Any]) -> str:
+def context(tokens: Sequence[Token]) -> str:
     """The last few of some tokens, in quotes."""
     words = list(map(_written, tokens[-_SHOWN:]))
     return repr(" ".join(["...", *words] if len(tokens) > _SHOWN else words))

@@ -1,14 +1,15 @@
 """The fewest constituents that cover an input: a shortest path through the spans of a bottom-up chart."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
+from nltk import Tree
 
 from nlp_parsers.grammar.compile.compiler import CompiledGrammar
 from nlp_parsers.grammar.compile.rules import Floats
 from nlp_parsers.parsers.lattice import read_tokens
 from nlp_parsers.parsers.viterbi.chart import ViterbiChart
+from nlp_parsers.text.documents import Token
 
 # Of a suffix: its pieces, its bare tokens, its cost in bits, and its first piece's end and category.
 _Cover = tuple[int, int, float, int, int | None]
@@ -49,7 +50,7 @@ def _category(grammar: CompiledGrammar, scores: Floats) -> tuple[int, float] | N
     return symbol, scores[symbol]
 
 
-def fragments(grammar: CompiledGrammar, tokens: list[Any], memory_limit: int) -> list[Any]:
+def fragments(grammar: CompiledGrammar, tokens: list[Token], memory_limit: int) -> list[Tree | Token]:
     lattice = read_tokens(grammar, tokens, check=False)
     chart = ViterbiChart(grammar.rules, lattice, None, memory_limit=memory_limit)
     weighted = grammar.weighted or lattice.has_alternatives

@@ -14,6 +14,7 @@ from nlp_parsers.grammar.analysis import Rule
 from nlp_parsers.grammar.derivations import build_tree
 from nlp_parsers.parsers.rule_index import WordReadings
 from nlp_parsers.parsers.stepwise import Deadline, StepwiseParser
+from nlp_parsers.text.documents import Token
 
 MAX_STEPS = 1_000_000
 _BYTES_PER_STATE = 700
@@ -160,11 +161,11 @@ class SearchParser(StepwiseParser):
         self._order = order
         self._max_steps = max_steps
 
-    def parse(self, tokens: Iterable[Any]) -> Iterator[Tree]:
+    def parse(self, tokens: Iterable[Token]) -> Iterator[Tree]:
         """The sentence's trees, each as the search finds it."""
         return self.search(tokens).trees()
 
-    def search(self, tokens: Iterable[Any]) -> Search:
+    def search(self, tokens: Iterable[Token]) -> Search:
         """The search for a sentence's trees, not yet begun."""
         space = self._space(self._sentence(tokens))
         return Search(space, self._watch(space))

@@ -23,7 +23,7 @@ _NOTHING: frozenset[Hashable] = frozenset()
 class _Frame(NamedTuple):
     """An open constituent."""
 
-    lhs: Any
+    lhs: Nonterminal
     rest: tuple[Hashable, ...]  # the symbols still to find
     start: int
     reserve: float  # the fewest words that must follow it

@@ -17,7 +17,8 @@ import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
+from functools import cached_property
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ from nlp_parsers.jit import sized
 from nlp_parsers.parsers.lattice import Lattice
 from nlp_parsers.parsers.memory import MEMORY_LIMIT, check_memory
 from nlp_parsers.parsers.viterbi import kernels
-from nlp_parsers.parsers.viterbi.kernels import LANES, WAITING
+from nlp_parsers.parsers.viterbi.kernels import CELLS, LANES, WAITING, WIDTH
 from nlp_parsers.parsers.viterbi.plan import plan_for
 
 _WAITING_BYTES = 20
@@ -68,26 +69,31 @@ class ViterbiChart:
         beam: int = 0,
         max_time: float | None = None,
     ) -> None:
-        self.rules, self.leaves = rules, lattice.leaves
-        self._lattice, self._goal = lattice, goal
+        self.rules = rules
+        self.leaves = lattice.leaves
+        self._lattice = lattice
+        self._goal = goal
         self._length = length = len(lattice.tokens)
-        if ((lattice.symbols < 0) | (lattice.symbols >= rules.size)).any() or not 0 <= (
-            goal or 0
-        ) < rules.size:
+        goal_fits = goal is None or 0 <= goal < rules.size
+        if not goal_fits or ((lattice.symbols < 0) | (lattice.symbols >= rules.size)).any():
             raise InputError("a tag or the goal is not a symbol of the grammar")
+        self._plan = plan_for(rules)
+        grammar = self._plan.grammar
         # The worst case, in which every symbol is wanted everywhere. Pages never written take no memory.
-        self._plan = plan = plan_for(rules)
-        cells = (rules.size + 1) * length * (length + 1) // 2
-        vectors = len(plan.phrases) * length * (length + 14) // 16 + 1
-        self._bytes = 8 * cells + 64 * vectors + (length + 8) * (17 * rules.size + 12 * len(plan.lifts))
+        scores = (rules.size + 1) * length * (length + 1) // 2
+        vectors = len(grammar.phrases) * length * (length + 14) // 16 + 1
+        self._bytes = 8 * scores + 64 * vectors + (length + 8) * (17 * rules.size + 12 * len(grammar.lifts))
         self._limit = memory_limit
         # Of one call. Under a time limit every kernel is compiled at the first word, which is not timed.
         self._steps = (len(rules.parent) + 4 * rules.size) * length if max_time is None else sys.maxsize
         check_memory(self._bytes, memory_limit, length)
-        self._scores = np.empty(cells)
-        self._layout = np.zeros((length + 1, len(kernels.COLUMNS)), np.int64)
-        self._places = np.empty((length, rules.size), np.int32)
-        self._fill(_aligned_rows(vectors), *self._mask(allowed, classes), beam, max_time)
+        self._chart = kernels.Chart(
+            layout=np.zeros((length + 1, kernels.LAYOUT_COLUMNS), np.int64),
+            scores=np.empty(scores),
+            places=np.empty((length, rules.size), np.int32),
+            ranks=np.empty((length, rules.size + 2), np.int32),
+        )
+        self._fill(vectors, kernels.Pruning(*self._mask(allowed, classes), beam, len(rules.labels)), max_time)
 
     def _mask(self, allowed: Flags | None, classes: Ints | None) -> tuple[Flags, Ints]:
         if allowed is None or classes is None:
@@ -97,66 +103,69 @@ class ViterbiChart:
             raise InputError("the mask of allowed items does not fit the sentence and the grammar")
         return np.ascontiguousarray(allowed, bool), np.ascontiguousarray(classes, np.int32)
 
-    def _fill(self, lefts: Floats, allowed: Flags, classes: Ints, beam: int, max_time: float | None) -> None:
-        rules, lattice, length, plan = self.rules, self._lattice, self._length, self._plan
-        layout, scores, places = self._layout, self._scores, self._places
-        blocks = length // LANES + 1
-        column = _aligned_rows(blocks * plan.collecting)
-        column.fill(-np.inf)
-        lanes = np.zeros((blocks, plan.collecting), np.uint8)
-        ranks, gains = np.empty((length, rules.size + 2), np.int32), np.empty(plan.hooks + 1)
-        scratch = np.empty((blocks, len(plan.phrases)), np.int32), *np.empty((2, plan.hooks + 1), np.int32)
-        lifts = np.empty((length * len(plan.lifts) + 1, 3), np.int32)
-        chart = layout, scores, places
-        filters = allowed, classes, np.zeros(rules.size + 1), beam, len(rules.labels)
+    def _workspace(self) -> tuple[kernels.Scratch, kernels.Column]:
+        plan = self._plan
+        blocks = self._length // LANES + 1
+        offers = _aligned_rows(blocks * plan.collecting)
+        offers.fill(-np.inf)
+        scratch = kernels.Scratch(
+            wanted=np.empty(self.rules.size, np.uint8),
+            can_start=np.empty(self.rules.size, np.uint8),
+            wanted_lanes=np.zeros((blocks, plan.collecting), np.uint8),
+            found_lanes=np.empty((blocks, len(plan.grammar.phrases)), np.int32),
+            hook_numbers=np.empty(plan.hook_count + 1, np.int32),
+            has_rule=np.empty(plan.hook_count + 1, np.int32),
+        )
+        gains = np.empty(plan.hook_count + 1)
+        return scratch, kernels.Column(offers, plan.collecting, gains, np.zeros(self.rules.size + 1))
+
+    def _fill(self, vectors: int, pruning: kernels.Pruning, max_time: float | None) -> None:
+        lattice = self._lattice
+        grammar = self._plan.grammar
+        goal = -1 if self._goal is None else int(self._goal)
+        scratch, column = self._workspace()
         reuses = self._limit - self._bytes > 4 * _SPARE_BYTES
         waiting: tuple[Ints, Floats] = np.empty((0, 3), np.int32), np.empty(0)
         with suppress(IndexError):
             waiting = _spare.pop() if reuses else waiting
-        first, began = lattice.first.tolist(), time.perf_counter()
-        for start, can_start in enumerate(self._possible_starts()):
-            span = slice(first[start], first[start + 1])
-            seeds = lattice.symbols[span], lattice.weights[span]
-            waiting = self._with_room(waiting, layout.item(start, WAITING), start // LANES + 1)
-            wanted = np.zeros(rules.size, np.uint8)
-            marks = lanes, can_start, wanted
-            sized(kernels.list_waiting, self._steps)(
-                start, *chart, *marks, lefts, *waiting, *scratch, *plan.by_left
+        lifts = np.empty((self._length * len(grammar.lifts) + 1, 3), np.int32)
+        pools = kernels.Pools(*waiting, _aligned_rows(vectors), lifts)
+        began = time.perf_counter()
+        position = 0
+        while position < self._length:
+            if position % LANES == 0:
+                words = kernels.Words(
+                    lattice.first, lattice.symbols, lattice.weights, self._starters(position)
+                )
+            # Under a time limit, the clock is read after each word.
+            until = min(self._length, position + (LANES - position % LANES if max_time is None else 1))
+            pools = self._with_room(pools, position)
+            read_words = sized(kernels.read_words, 3 * (until - position) * self._steps)
+            position = read_words(
+                position, until, goal, words, grammar, self._chart, pools, scratch, column, pruning
             )
-            if self._goal is None:
-                wanted.fill(1)
-            else:
-                wanted[self._goal] |= start == 0
-                plan.spread_down(wanted, self._steps)
-            sized(kernels.number_wanted, self._steps)(
-                start, layout, places, ranks, *marks, waiting[0], lifts, plan.lifts, plan.order
-            )
-            offers = ranks, plan.order, plan.collecting, column, gains, lefts, *waiting
-            sized(kernels.fill_column, self._steps)(
-                start + 1, *seeds, *chart, *offers, lifts, plan.lift_weights, *filters
-            )
-            if start == 0:
+            if position == 1:
                 began = time.perf_counter()  # compiling the kernels does not count
             elif max_time is not None and time.perf_counter() - began > max_time:
                 raise TimeoutError(f"parsing passed its time limit of {max_time} s; max_time=None lifts it")
-        if reuses and _WAITING_BYTES * len(waiting[0]) <= _SPARE_BYTES:
-            _spare.append(waiting)
+        if reuses and _WAITING_BYTES * len(pools.waiting) <= _SPARE_BYTES:
+            _spare.append((pools.waiting, pools.weights))
 
-    def _possible_starts(self) -> Iterator[Ints]:
-        """For each word, marks on the symbols that can begin with it. A byte serves eight words at once."""
-        first, symbols = self._lattice.first.tolist(), self._lattice.symbols
-        for block in range(0, self._length, 8):
-            marks, bits = np.zeros(self.rules.size, np.uint8), range(min(8, self._length - block))
-            for bit in bits:
-                marks[symbols[first[block + bit] : first[block + bit + 1]]] |= 1 << bit
-            self._plan.spread_up(marks, self._steps)
-            yield from ((marks & 1 << bit != 0).view(np.uint8) for bit in bits)
+    def _starters(self, block_start: int) -> Ints:
+        """For each symbol, a bit for each word of a block with which it can begin."""
+        first = self._lattice.first[block_start : block_start + LANES + 1].tolist()
+        masks = np.zeros(self.rules.size, np.uint8)
+        for lane, (since, until) in enumerate(pairwise(first)):
+            masks[self._lattice.symbols[since:until]] |= 1 << lane
+        self._plan.spread_up(masks, self._steps)
+        return masks
 
-    def _with_room(self, waiting: tuple[Ints, Floats], used: int, blocks: int) -> tuple[Ints, Floats]:
-        """The pool of waiting rules, enlarged if one more position could overflow it."""
-        needed = used + len(self.rules.binary) + blocks * self._plan.hooks + 1
-        if needed <= len(waiting[0]):
-            return waiting
+    def _with_room(self, pools: kernels.Pools, position: int) -> kernels.Pools:
+        """The pools, enlarged if this position could overflow that of the waiting rules."""
+        used = self._chart.layout.item(position, WAITING)
+        needed = used + len(self.rules.binary) + (position // LANES + 1) * self._plan.hook_count + 1
+        if needed <= len(pools.waiting):
+            return pools
         taken = self._bytes + _WAITING_BYTES * used
         check_memory(taken + _WAITING_BYTES * needed, self._limit, self._length)
         # Pages never written are free, and a generous guess saves copying.
@@ -166,25 +175,26 @@ class ViterbiChart:
             raise LimitError(
                 f"this sentence of {self._length:,} tokens is too long for the grammar; split it"
             )
-        larger = np.empty((rows, 3), np.int32), np.empty(rows)
-        larger[0][:used], larger[1][:used] = waiting[0][:used], waiting[1][:used]
+        larger = pools._replace(waiting=np.empty((rows, 3), np.int32), weights=np.empty(rows))
+        larger.waiting[:used] = pools.waiting[:used]
+        larger.weights[:used] = pools.weights[:used]
         return larger
 
     def score(self, symbol: int, start: int, end: int) -> float:
         """The log2 weight of an item's best tree, or -inf if the chart lacks the item."""
         if start == end:
             return self.rules.empty_score.item(symbol)
-        return self._scores.item(self._cell_start(start, end) + self._places.item(start, symbol))
+        return self._chart.scores.item(self._cell_start(start, end) + self._chart.places.item(start, symbol))
 
     def cell(self, start: int, end: int) -> Floats:
         """The scores of all the labelled symbols over some words."""
-        return self._scores[
-            self._places[start, : len(self.rules.labels)] + np.int64(self._cell_start(start, end))
+        return self._chart.scores[
+            self._chart.places[start, : len(self.rules.labels)] + np.int64(self._cell_start(start, end))
         ]
 
     def _cell_start(self, start: int, end: int) -> int:
-        width, first = self._layout[start, :2].tolist()
-        return first + (end - start - 1) * width
+        layout = self._chart.layout
+        return layout.item(start, CELLS) + (end - start - 1) * layout.item(start, WIDTH)
 
     def ranked(
         self, symbol: int | None = None, start: int = 0, end: int | None = None, *, weighted: bool = True
@@ -202,16 +212,20 @@ class ViterbiChart:
     def _ranked(self, node: int, weighted: bool) -> Iterator[ProbabilisticTree]:
         """Most callers stop at the first tree, which needs no search unless cycles tie."""
         room = 16 * (self._length + 4)
-        (stack, rows), scores = np.empty((2, room, 2), np.int64), np.empty(room)
-        tables = self._edge_tables(self._plan.most_rules * (self._length + 1) + len(self._lattice.symbols))
-        count = sized(kernels.best_tree, self._steps)(node, stack, rows, scores, *tables)
+        stack, rows = np.empty((2, room, 2), np.int64)
+        scores = np.empty(room)
+        edges = _edge_list(self._plan.most_rules * (self._length + 1) + len(self._lattice.symbols))
+        count = sized(kernels.best_tree, self._steps)(
+            node, stack, rows, scores, self._chart, self._sources, edges
+        )
         if count > 0:
             yield self._tree(rows[:count].tolist(), scores[:count].tolist(), weighted)
         yield from islice(Ranking(self, weighted=weighted).trees(node), int(count > 0), None)
 
     def _tree(self, rows: list[list[int]], scores: list[float], weighted: bool) -> ProbabilisticTree:
-        labels, top = self.rules.labels, list[Any]()
-        holders: list[Any] = []  # for each row, where its children go
+        labels = self.rules.labels
+        top: list[ProbabilisticTree] = []
+        holders: list[list[ProbabilisticTree]] = []  # for each row, where its children go
         for (code, parent), score in zip(rows, scores, strict=True):
             siblings = holders[parent] if holders else top
             if code < 0:
@@ -245,17 +259,20 @@ class ViterbiChart:
 
     def edges_of(self, node: int) -> Edges:
         symbol, start, end = self._item(node)
-        first, seed_first = self.rules.by_parent.first, self._lattice.first
-        room = (first.item(symbol + 1) - first.item(symbol)) * (end - start + 1)
-        room += seed_first.item(end) - seed_first.item(start) if end == start + 1 else 0
-        *_, values, children = tables = self._edge_tables(room)
-        count = sized(kernels.list_edges, self._steps)(symbol, start, end, *tables)
-        return Edges(values[0, :count].copy(), values[1, :count].copy(), children[:count].copy())
+        sources = self._sources
+        room = (sources.rule_first.item(symbol + 1) - sources.rule_first.item(symbol)) * (end - start + 1)
+        if end == start + 1:
+            room += sources.seed_first.item(end) - sources.seed_first.item(start)
+        edges = _edge_list(room)
+        count = sized(kernels.list_edges, self._steps)(int(node), self._chart, sources, edges)
+        return Edges(edges.scores[:count].copy(), edges.weights[:count].copy(), edges.children[:count].copy())
 
-    def _edge_tables(self, edges: int) -> tuple[Any, ...]:
-        """What `list_edges` reads, and then room for it to write so many edges."""
-        rules, lattice = self.rules, self._lattice
-        chart = self._layout, self._scores, self._places, rules.empty_score
-        seeds = lattice.first, lattice.symbols, lattice.weights
-        room = np.empty((2, edges + 1)), np.empty((edges + 1, 2), np.int64)
-        return *chart, *seeds, *rules.by_parent, rules.weight, *room
+    @cached_property
+    def _sources(self) -> kernels.Sources:
+        rules = self.rules
+        seeds = self._lattice.first, self._lattice.symbols, self._lattice.weights
+        return kernels.Sources(*seeds, *rules.by_parent, rules.weight, rules.empty_score)
+
+
+def _edge_list(room: int) -> kernels.EdgeList:
+    return kernels.EdgeList(np.empty(room + 1), np.empty(room + 1), np.empty((room + 1, 2), np.int64))

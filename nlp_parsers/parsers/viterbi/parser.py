@@ -1,11 +1,11 @@
 """The parsers of a PCFG, with the arguments of NLTK's. chart.py has the algorithm."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 import numpy as np
 from nltk import CFG, PCFG, ProbabilisticProduction
 from nltk.parse import pchart
+from nltk.parse.chart import Chart, EdgeI
 from nltk.tree import ProbabilisticTree
 
 from nlp_parsers.errors import GrammarError, InputError
@@ -13,9 +13,10 @@ from nlp_parsers.forest.ranking import first_trees
 from nlp_parsers.parsers.base import GrammarParser
 from nlp_parsers.parsers.memory import MEMORY_LIMIT
 from nlp_parsers.parsers.viterbi.chart import ViterbiChart
+from nlp_parsers.text.documents import Token
 
 
-def _as_pcfg(grammar: Any) -> Any:
+def _as_pcfg(grammar: CFG) -> CFG:
     """A `CFG` of probabilistic rules as a PCFG, whose weights need not sum to one."""
     rules = grammar.productions() if type(grammar) is CFG else []
     if not rules or not all(isinstance(rule, ProbabilisticProduction) for rule in rules):
@@ -42,15 +43,19 @@ class _ProbabilisticParser(GrammarParser):
         """Above 0, parsing prints each constituent in the chart with the probability of its best tree."""
         self._trace = trace
 
-    def kbest(self, tokens: Iterable[Any], k: int) -> list[ProbabilisticTree]:
+    def kbest(self, tokens: Iterable[Token], k: int) -> list[ProbabilisticTree]:
         """The `k` most probable trees. On a large grammar this is far cheaper than the forest."""
         return first_trees(self._ranked(tokens), k)
 
-    def _ranked(self, tokens: Iterable[Any], **options: Any) -> Iterator[ProbabilisticTree]:
+    def _ranked(
+        self, tokens: Iterable[Token], beam: int = 0, max_time: float | None = None
+    ) -> Iterator[ProbabilisticTree]:
         lattice, rules, goal = self._lattice(tokens), self._compiled.rules, self._compiled.goal
         # A trace shows the whole table, unless that would change what a beam keeps.
-        wanted = None if self._trace and not options.get("beam") else goal
-        chart = ViterbiChart(rules, lattice, wanted, memory_limit=self._memory_limit, **options)
+        wanted = None if self._trace and not beam else goal
+        chart = ViterbiChart(
+            rules, lattice, wanted, memory_limit=self._memory_limit, beam=beam, max_time=max_time
+        )
         if self._trace:
             for line in _trace_lines(chart, len(lattice.tokens)):
                 print(line)
@@ -87,7 +92,7 @@ class ViterbiParser(_ProbabilisticParser):
         super().__init__(grammar, trace, memory_limit)
         self._max_time = max_time
 
-    def parse(self, tokens: Iterable[Any]) -> Iterator[ProbabilisticTree]:
+    def parse(self, tokens: Iterable[Token]) -> Iterator[ProbabilisticTree]:
         """An iterator of the best tree, which is empty if there is no parse."""
         return iter(first_trees(self._ranked(tokens, max_time=self._max_time), 1))
 
@@ -106,11 +111,11 @@ class BottomUpProbabilisticChartParser(_ProbabilisticParser):
             raise InputError(f"beam_size must be 0 or more, not {beam_size}")
         self.beam_size = beam_size
 
-    def sort_queue(self, queue: list[Any], chart: Any) -> None:
+    def sort_queue(self, queue: list[EdgeI], chart: Chart) -> None:
         """Put the edge to try next at the end of the queue."""
         raise NotImplementedError("a subclass says in which order to try edges")
 
-    def parse(self, tokens: Iterable[Any]) -> Iterator[ProbabilisticTree]:
+    def parse(self, tokens: Iterable[Token]) -> Iterator[ProbabilisticTree]:
         """The sentence's trees, from the most probable down."""
         if not (self.beam_size or self._trace or self._has_own_order()):
             return self._ranked(tokens)
@@ -137,7 +142,7 @@ class InsideChartParser(BottomUpProbabilisticChartParser):
 
     sort_queue = pchart.InsideChartParser.sort_queue
 
-    def parse(self, tokens: Iterable[Any]) -> Iterator[ProbabilisticTree]:
+    def parse(self, tokens: Iterable[Token]) -> Iterator[ProbabilisticTree]:
         """The sentence's trees, from the most probable down."""
         if self._has_own_order():
             return super().parse(tokens)

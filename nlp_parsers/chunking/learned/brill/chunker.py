@@ -7,12 +7,13 @@ rule that removes the most errors.
 import logging
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from nlp_parsers.chunking.learned.base import LearnedChunker, TrainingData, check_positive, fenceposts_of
 from nlp_parsers.chunking.learned.features import FeatureTable, Tagged, parse_template, plain_tag
+from nlp_parsers.storage.files import Corpus
 from nlp_parsers.storage.modelfile import Contents
 
 # A template is one of these patterns of words and tags with one pattern of neighbouring chunk tags. Of two
@@ -94,7 +95,7 @@ class BrillChunker(LearnedChunker):
 
     @classmethod
     def train(
-        cls, sents: Any, *, max_rules: int = 2000, min_score: int = 2, encoding: str | None = None
+        cls, sents: Corpus, *, max_rules: int = 2000, min_score: int = 2, encoding: str | None = None
     ) -> Self:
         """Learn from a corpus reader, files or trees, until no rule removes `min_score` errors."""
         from nlp_parsers.chunking.learned.brill.kernels import learn

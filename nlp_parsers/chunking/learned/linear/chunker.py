@@ -2,13 +2,14 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from nlp_parsers.chunking.learned.base import LearnedChunker, TrainingData, check_positive, fenceposts_of
 from nlp_parsers.chunking.learned.features import FeatureTable, Tagged
 from nlp_parsers.errors import LimitError
+from nlp_parsers.storage.files import Corpus
 from nlp_parsers.storage.modelfile import Contents
 
 MAX_WEIGHTS = 1 << 29
@@ -135,7 +136,7 @@ class CRFChunker(LearnedChunker):
         self._allowed = _allowed(labels, closed=True)
 
     @classmethod
-    def train(cls, sents: Any, *, epochs: int = 16, seed: int = 0, encoding: str | None = None) -> Self:
+    def train(cls, sents: Corpus, *, epochs: int = 16, seed: int = 0, encoding: str | None = None) -> Self:
         """Learn from a corpus reader, files, or chunk or parse trees."""
         from nlp_parsers.chunking.learned.linear.kernels import crf_epoch
 
@@ -187,7 +188,7 @@ class WindowChunker(LearnedChunker):
         return table.size + labels * (1 + labels + 1 + len(table.values["t0"]))
 
     @classmethod
-    def train(cls, sents: Any, *, epochs: int = 10, seed: int = 0, encoding: str | None = None) -> Self:
+    def train(cls, sents: Corpus, *, epochs: int = 10, seed: int = 0, encoding: str | None = None) -> Self:
         """Learn from a corpus reader, files, or chunk or parse trees."""
         from nlp_parsers.chunking.learned.linear.kernels import classifier_epoch, history_features
 

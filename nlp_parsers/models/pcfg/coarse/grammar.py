@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 
 from nlp_parsers.models.pcfg.arrays import check_indexes, check_weights
-from nlp_parsers.models.pcfg.coarse.kernels import inside_outside
+from nlp_parsers.models.pcfg.coarse.kernels import Grammar, inside_outside
 
 LANES = 64
 FIRST_RIGHT, LATER_RIGHT, FIRST_LEFT, LATER_LEFT, HEAD = range(5)
@@ -59,7 +59,7 @@ class CoarseGrammar:
         result = np.zeros((length * (length + 1) // 2, self.class_count), np.float32)
         draws = self.draws.reshape(len(self.draws), -1)
         parsed = inside_outside(
-            tag_scores, self.parents, draws, self.stops, self._chains, root, threshold, result
+            tag_scores, Grammar(self.parents, draws, self.stops, self._chains), root, threshold, result
         )
         return result if parsed else None
 

@@ -5,6 +5,8 @@ worth as each of the four kinds of modifier, and as a head that awaits each of t
 the inside pass differentiated, from the widest span down.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from nlp_parsers.grammar.compile.rules import Floats, Ints
@@ -15,6 +17,28 @@ BARE, GROWN_RIGHT, TURNED, GROWN_LEFT = range(HEAD, HEAD + 4)
 FAST = {"contract", "reassoc"}
 
 
+class Grammar(NamedTuple):
+    parents: Ints  # each lane's label
+    draws: Floats  # [label, step * lanes + lane]: the probability of that child
+    stops: Floats  # [step, lane]: the probability of no more children
+    chains: Floats  # [child, ancestor]: the sum over the unary chains between them
+
+
+class Chart(NamedTuple):
+    cells: Floats  # [cell, vector, lane]
+    flat: Floats  # the same memory, with each cell as one row
+    whole: Floats  # [cell, label]: the inside probability of a finished phrase
+    rightward: Floats  # by lane, for the cell in hand: phrases that have just grown on that side
+    leftward: Floats
+
+
+class Outside(NamedTuple):
+    cells: Floats  # laid out as the chart's, and divided by the sentence's probability
+    flat: Floats
+    above: Floats  # by label, for the cell in hand: the outside at the top of a unary chain
+    through: Floats  # and that at any place in one
+
+
 @kernel(fastmath=FAST, allocates=False)
 def _clear(values: Floats) -> None:
     for place in range(len(values)):
@@ -22,21 +46,13 @@ def _clear(values: Floats) -> None:
 
 
 @kernel(fastmath=FAST, allocates=False)
-def _inside(
-    tag_scores: Floats,
-    parents: Ints,
-    draws: Floats,
-    stops: Floats,
-    chains: Floats,
-    cells: Floats,
-    flat: Floats,
-    whole: Floats,
-    below: Floats,
-    rightward: Floats,
-    leftward: Floats,
-) -> None:
+def _inside(tag_scores: Floats, grammar: Grammar, chart: Chart, below: Floats) -> None:
+    """`below` is room for a cell's phrases before the unary chains are applied."""
+    parents, draws, stops, chains = grammar
+    cells, flat, whole, rightward, leftward = chart
     length, tags = tag_scores.shape
-    labels, lanes = len(draws), len(parents)
+    labels = len(draws)
+    lanes = len(parents)
     for end in range(1, length + 1):
         for start in range(end - 1, -1, -1):
             cell = end * (end - 1) // 2 + start
@@ -75,10 +91,8 @@ def _inside(
                     for place in range(draws.shape[1]):
                         flat[cell, place] += score * draws[label, place]
             for lane in range(lanes):
-                cells[cell, GROWN_RIGHT, lane], cells[cell, GROWN_LEFT, lane] = (
-                    rightward[lane],
-                    leftward[lane],
-                )
+                cells[cell, GROWN_RIGHT, lane] = rightward[lane]
+                cells[cell, GROWN_LEFT, lane] = leftward[lane]
                 cells[cell, TURNED, lane] = (
                     cells[cell, BARE, lane] * stops[FIRST_RIGHT, lane]
                     + rightward[lane] * stops[LATER_RIGHT, lane]
@@ -94,50 +108,40 @@ def _pass_down(share: Floats, cells: Floats, outside: Floats, head: int, modifie
 
 
 def inside_outside(
-    tag_scores: Floats,
-    parents: Ints,
-    draws: Floats,
-    stops: Floats,
-    chains: Floats,
-    root: int,
-    threshold: float,
-    posteriors: np.ndarray,
+    tag_scores: Floats, grammar: Grammar, root: int, threshold: float, posteriors: np.ndarray
 ) -> bool:
     """Fill `posteriors[cell, class]`, and say whether the sentence has a parse."""
-    length, labels, lanes = len(tag_scores), len(draws), len(parents)
-    cells, whole = np.empty((len(posteriors), 2 * HEAD, lanes)), np.zeros((len(posteriors), labels))
-    flat, (above, through) = cells.reshape(len(cells), -1), np.zeros((2, labels))
-    grammar, growing = (parents, draws, stops, chains), np.empty((2, lanes))
-    _inside(tag_scores, *grammar, cells, flat, whole, above, *growing)
-    if not 0 < whole[length * (length - 1) // 2, root] < np.inf:
+    length = len(tag_scores)
+    labels = len(grammar.draws)
+    lanes = len(grammar.parents)
+    cells = np.empty((len(posteriors), 2 * HEAD, lanes))
+    chart = Chart(cells, cells.reshape(len(cells), -1), np.zeros((len(cells), labels)), *np.empty((2, lanes)))
+    _inside(tag_scores, grammar, chart, np.zeros(labels))
+    if not 0 < chart.whole[length * (length - 1) // 2, root] < np.inf:
         return False
     outside = np.zeros(cells.shape)
-    chart = cells, flat, whole, outside, outside.reshape(flat.shape)
-    _outside(length, *grammar, root, threshold, posteriors, *chart, above, through, *growing)
+    scratch = Outside(outside, outside.reshape(chart.flat.shape), *np.zeros((2, labels)))
+    _outside(length, root, threshold, grammar, chart, scratch, posteriors)
     return True
 
 
 @kernel(fastmath=FAST, allocates=False)
 def _outside(
     length: int,
-    parents: Ints,
-    draws: Floats,
-    stops: Floats,
-    chains: Floats,
     root: int,
     threshold: float,
+    grammar: Grammar,
+    chart: Chart,
+    scratch: Outside,
     posteriors: Floats,
-    cells: Floats,
-    flat_cells: Floats,
-    whole: Floats,
-    outside: Floats,
-    flat_outside: Floats,
-    above: Floats,
-    through: Floats,
-    rightward: Floats,
-    leftward: Floats,
 ) -> None:
-    labels, lanes, top = len(draws), len(parents), length * (length - 1) // 2
+    """A cell or a side whose posterior is below `threshold` passes nothing down."""
+    parents, draws, stops, chains = grammar
+    cells, flat_cells, whole, rightward, leftward = chart
+    outside, flat_outside, above, through = scratch
+    labels = len(draws)
+    lanes = len(parents)
+    top = length * (length - 1) // 2
     for end in range(length, 0, -1):
         for start in range(end):
             cell = end * (end - 1) // 2 + start
