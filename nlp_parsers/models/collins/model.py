@@ -1,6 +1,7 @@
 """Model 1 over one sentence: the derivations that the chart finds, and the probability of a given tree."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 from nltk.tree import ProbabilisticTree
@@ -29,15 +30,22 @@ class Model:
         if len(inventory.keys) != len(lexicon.terminals) or inventory.tag_count != len(lexicon.tags):
             raise ValueError("the inventory and the lexicon do not match")
         self.distributions = Distributions(counts, inventory)
-        stop = inventory.stop
         tags = lexicon.tag_of[lexicon.splits]
 
         # P(word | tag), where a word is all the terminals that share a key.
         self.word_shares = np.zeros((inventory.keys.max() + 1, inventory.tag_count))
         np.add.at(self.word_shares, (np.repeat(inventory.keys, np.diff(lexicon.first)), tags), lexicon.mass)
         self.word_shares /= self.word_shares.sum(axis=0)
+        self._symbols = symbol_table(
+            [*(inventory.labels[n] for n in inventory.label_of), TOP], inventory.stop + 2
+        )
 
-        # What training saw under each parent.
+    @cached_property
+    def _grammar(self) -> kernels.Grammar:
+        """What training saw under each parent."""
+        inventory = self.inventory
+        counts = self.counts
+        stop = inventory.stop
         opens = Event(*counts.events[:, counts.events[0] == OPEN])
         draws = Event(*counts.events[:, counts.events[0] <= LEFT])
         modifiers = np.zeros((stop, 2, stop + 1), bool)
@@ -45,7 +53,7 @@ class Model:
         shape = stop, stop, len(KINDS)
         seen = np.unique(np.ravel_multi_index((opens.head, opens.parent, opens.kind), shape))
         heads, *openings = np.unravel_index(seen, shape)
-        self._grammar = kernels.Grammar(
+        return kernels.Grammar(
             label_of=inventory.label_of,
             sorts=inventory.sorts,
             tag_count=inventory.tag_count,
@@ -55,7 +63,6 @@ class Model:
             opening_first=np.searchsorted(heads, np.arange(stop + 1)),
             modifiers=modifiers,
         )
-        self._symbols = symbol_table([*(inventory.labels[n] for n in inventory.label_of), TOP], stop + 2)
 
     def every_role(self, length: int) -> tuple[np.ndarray, np.ndarray]:
         """Roles and posteriors that prune nothing."""
