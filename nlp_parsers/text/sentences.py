@@ -21,6 +21,7 @@ _ODD_SPACE = re.compile("[\xa0\u2009\u202f]")
 _WIDE_STOPS = "。！？"
 _QUOTING_PARTICLES = "とっ"  # in Japanese, the sentence goes on with one of these after a quotation
 _DASHES = "-–—"
+_LONGEST_ENCLOSED = 600  # characters; over that, a quotation is split like any other text
 
 
 def sentence_starts(
@@ -42,11 +43,23 @@ def sentence_starts(
 
     starts = [start for start, _ in offsets]
     found = {0} if starts else set()
-    for position in _boundaries(text, ends_sentence):
+    unbroken = _enclosed(text, profile)
+    for position in _boundaries(text, lambda stop: stop.end not in unbroken and ends_sentence(stop)):
         token = bisect_left(starts, position)
         if 0 < token < len(starts) and offsets[token - 1][1] <= position:
             found.add(token)
     return sorted(found)
+
+
+def _enclosed(text: str, profile: Profile) -> set[int]:
+    """The positions within those pairs of marks, such as «», in which the profile lets no sentence end."""
+    positions: set[int] = set()
+    for opening, closing in (map(re.escape, pair) for pair in profile.words("unbroken") if len(pair) == 2):
+        # Where one mark serves for both, only the spaces around it tell which it is.
+        first = rf"(?<![^\s(:]){opening}(?!\s)" if opening == closing else opening
+        for match in re.finditer(rf"{first}[^{opening}{closing}\n]{{1,{_LONGEST_ENCLOSED}}}{closing}", text):
+            positions.update(range(match.start() + 1, match.end()))
+    return positions
 
 
 def _boundaries(text: str, ends_sentence: Callable[[Stop], bool]) -> Iterator[int]:

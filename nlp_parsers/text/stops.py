@@ -42,6 +42,7 @@ class Stop(NamedTuple):
     gap: str
     after: str
     mark_end: int  # in the whole text
+    end: int  # where `after` begins
 
 
 def find_stops(text: str, start: int, end: int, is_end: Callable[[Stop], bool]) -> Iterator[int]:
@@ -53,6 +54,6 @@ def find_stops(text: str, start: int, end: int, is_end: Callable[[Stop], bool]) 
         if not has_words or after[0] in ",;:.!?":
             continue
         mark, closers, notes, gap = match.groupdict("").values()
-        if is_end(Stop(before, mark, closers, notes, gap, after, match.start() + len(mark))):
+        if is_end(Stop(before, mark, closers, notes, gap, after, match.start() + len(mark), match.end())):
             start = match.end()
             yield start

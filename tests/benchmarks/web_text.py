@@ -33,11 +33,11 @@ def paragraphs(split):
     return found
 
 
-def peer(text):
+def peer(text, language="en"):
     import sentencex
 
     at = 0
-    for sentence in filter(None, map(str.strip, sentencex.segment("en", text))):
+    for sentence in filter(None, map(str.strip, sentencex.segment(language, text))):
         at = max(at, text.find(sentence, at))
         yield at, (at := at + len(sentence))
 

@@ -69,6 +69,8 @@ def test_english(marked):
     [
         ("de", "Wir sahen z.B. Berlin am 3. Mai. |Es regnete."),
         ("es", "¿Qué tal? |¡Muy bien! |El Sr. Ruiz llegó."),
+        ("es", "Dijo: «Ven. Ya es tarde». |Compró pan, etc. |Luego, ¿qué hizo? nada, dijo J. Ruiz."),
+        ("fr", "« Viens ! » dit-il. |M. Roy (cf. p. 4. Merci) part. |Voilà."),
         ("id", "Saya makan nasi. |Dia minum teh."),
         ("zh", "我们走了。|他来了！|好"),
         ("hi", "वह घर गया। |हम आए।"),
