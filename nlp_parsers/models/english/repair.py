@@ -2,16 +2,15 @@
 
 import html
 import re
-from collections.abc import Callable
-from typing import Any
+from pathlib import Path
 
 from nltk import Tree
 
 from nlp_parsers.errors import TreebankError
 from nlp_parsers.models.english.punctuation import CLOSING, OPENING, with_regular_punctuation
 from nlp_parsers.models.span.bracketing import Bracketing, to_bracketing
-from nlp_parsers.treebank import normalize
-from nlp_parsers.treebank.nodes import TRACE, category, fold, is_preterminal, plain_word
+from nlp_parsers.treebank import TreeRewriter, normalize
+from nlp_parsers.treebank.nodes import TOP, TRACE, WRAPPERS, category, fold, is_preterminal, plain_word
 
 _TAGS = re.compile(
     r"NNP?S?|VB[DGNPZ]?|JJ[RS]?|RB[RS]?|(PRP|WP)\$?|[PW]?DT|CC|CD|EX|FW|IN|LS|MD|POS|RP|SYM|TO|UH|WRB"
@@ -21,9 +20,8 @@ _PHRASES = re.compile(
     r"(WH)?(NP|PP|ADJP|ADVP)|S(BARQ?|INV|Q)?|VP|NML|QP|UCP|PR[NT]|FRAG|INTJ|LST|CONJP|NAC|RRC|X|EDITED"
 )
 _FUNCTIONS = re.compile("ADV|BNF|CLF|CLR|DIR|DTV|EXT|IMP|LGS|LOC|MNR|NOM|PRD|PRP|PUT|SBJ|TMP|TPC|TTL|VOC")
-_OTHER_TAGS = {"PRO$": "PRP$", "HVS": "VBZ", "BES": "VBZ", "'": "''", "-LSB-": OPENING, "-RSB-": CLOSING}
-_OTHER_PHRASES = {"REF": "PRN", "CIT": "PRN"}
-_LAYOUT = {"TITLE", "HEADING", "CAPTION"}
+_OTHER_TAGS = {"'": "''", "-LSB-": OPENING, "-RSB-": CLOSING}
+_LABELS = TreeRewriter.load(Path(__file__).with_name("labels.tsurgeon"))
 
 _CODED_BRACKETS = {"<bracket>": "[", "<$$bracket>": "]", "<curly>": "{", "<$$curly>": "}"}
 _CODES = {"$$": "/", "RSQUO": "’", "XTILDE": "~"}
@@ -54,8 +52,9 @@ class RunningText:
 
 def repair(tree: Tree, text: RunningText) -> Tree:
     """The tree under TOP, with function tags and without traces. Raises TreebankError if that fails."""
-    tree = normalize(_map_nodes(tree, _restore), keep_function_tags=True)
-    sentence = _with_faced_quotes(to_bracketing(_map_nodes(tree, _relabel)), text)
+    relabelled = _LABELS(tree if tree.label() in WRAPPERS else Tree(TOP, [tree]))
+    mended = normalize(fold(relabelled or Tree(TOP, []), _mend), keep_function_tags=True)
+    sentence = _with_faced_quotes(to_bracketing(mended), text)
     phrases = [category(label) for chain in sentence.chains.values() for label in chain]
     odd = [tag for tag in sentence.tags if not _TAGS.fullmatch(tag)]
     if odd := odd + [label for label in phrases if not _PHRASES.fullmatch(label)]:
@@ -63,32 +62,22 @@ def repair(tree: Tree, text: RunningText) -> Tree:
     return with_regular_punctuation(sentence).tree()
 
 
-def _map_nodes(tree: Tree, change: Callable[[Tree], list[Tree]]) -> Tree:
-    """Replace each node, from the leaves up, by the nodes that `change` gives for it."""
-
-    def combine(node: Tree, children: list[Any]) -> list[Tree]:
-        flat = [item for child in children for item in (child if type(child) is list else [child])]
-        return change(Tree(node.label(), flat))
-
-    return Tree("", fold(tree, combine))[0]
-
-
-def _restore(node: Tree) -> list[Tree]:
-    """Undo the damage to one word and its tag."""
+def _mend(node: Tree, children: list[Tree | str]) -> Tree:
+    """One node with its word, its tag or its function tags mended."""
     label = node.label()
-    if label in ("SYM", "LS", "NFP") and len(node) == 1 and is_preterminal(node[0]):
-        if node[0].label() == TRACE:  # an asterisk of the text, taken for a trace
-            return [Tree(label, [node[0][0]])]
-        return [node[0]]
-    if not is_preterminal(node) or label == TRACE:
-        return [node]
+    if not is_preterminal(node):
+        base, *functions = re.split("[-=]", label)
+        kept = sorted(set(filter(_FUNCTIONS.fullmatch, functions)))
+        return Tree("-".join([category(base), *kept]), children)
     word = plain_word(node[0])
+    if label == TRACE:
+        return node
     if label == "CODE":
-        return [Tree(label, [_CODED_BRACKETS.get(word, word)])]
+        return Tree(label, [_CODED_BRACKETS.get(word, word)])
     tag = _OTHER_TAGS.get(label) or category(label)
     if word in ("(", "[", "{", ")", "]", "}"):
         tag = OPENING if word in "([{" else CLOSING
-    return [Tree(tag, [_spelling(word, tag)])]
+    return Tree(tag, [_spelling(word, tag)])
 
 
 def _spelling(word: str, tag: str) -> str:
@@ -101,17 +90,6 @@ def _spelling(word: str, tag: str) -> str:
     if _SPELLED_OUT.fullmatch(word):
         return word.replace("_", "")
     return _LOST.get(tag, word) if not word.strip("?") else _LOST_APOSTROPHE.sub("’", word)
-
-
-def _relabel(node: Tree) -> list[Tree]:
-    if is_preterminal(node):
-        return [node]
-    base, *functions = node.label().split("-")
-    base = category(base)
-    if base in _LAYOUT or _TAGS.fullmatch(base):
-        return list(node)
-    kept = sorted(set(filter(_FUNCTIONS.fullmatch, functions)))
-    return [Tree("-".join([_OTHER_PHRASES.get(base, base), *kept]), list(node))]
 
 
 def _with_faced_quotes(sentence: Bracketing, text: RunningText) -> Bracketing:
