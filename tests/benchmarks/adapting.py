@@ -18,11 +18,11 @@ def f1(parser, trees):
     return f"{100 * evaluate(parser, trees, progress=False).f1:.2f}"
 
 
-def main(name, repaired, *sizes):
+def main(name="en", repaired=None, *sizes):
     penn = list(map(normalize, read_trees(folder("NLTK_DATA") / "corpora/treebank/combined")))
     random.Random(0).shuffle(penn)
     rest = penn[1000:]
-    home = list(read_trees(Path(repaired, "masc/dev.mrg")))
+    home = list(read_trees(Path(repaired or folder("NLP_PARSERS_DATA"), "masc/dev.mrg")))
     start = load_model(name)
     print("| Trees | Rest of the sample | MASC dev | As corrected | Minutes |\n|--:|--:|--:|--:|--:|")
     print(f"| 0 | {f1(start, rest)} | {f1(start, home)} | | |", flush=True)

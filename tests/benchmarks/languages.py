@@ -18,6 +18,7 @@ from web_text import peer
 
 from nlp_parsers import evaluate, load_model, normalize, read_trees
 from nlp_parsers.languages import load_profile
+from nlp_parsers.models.loading import BUNDLED
 from nlp_parsers.models.multilingual.recipe import RECIPES, write_trees_of
 from nlp_parsers.models.span.bracketing import bare, to_bracketing
 from nlp_parsers.models.span.training.realign import running_text
@@ -34,7 +35,9 @@ def trees_and_texts(code, split):
             with tarfile.open(folder("NLP_PARSERS_DATA") / f"sources/{corpus}.tar.xz") as archive:
                 archive.extractall(checkout := Path(scratch, "checkout"), filter="data")
         write_trees_of(code, checkout, Path(scratch))
-        trees = [normalize(tree, keep_function_tags=True) for tree in read_trees(Path(scratch, f"{split}.mrg"))]
+        trees = [
+            normalize(tree, keep_function_tags=True) for tree in read_trees(Path(scratch, f"{split}.mrg"))
+        ]
         typed = Path(scratch, f"sources/{split}/sequoia.txt")
         lines = typed.read_text("utf-8").split("\n") if typed.exists() else [""] * len(trees)
     written = [running_text(tree.leaves(), load_profile(code)) for tree in trees]
@@ -60,7 +63,9 @@ def phrases(tree, counted):
 def raw_f1(parser, trees, texts):
     right = total = 0
     for gold, parses in zip(trees, parser.raw_parse_sents(texts), strict=True):
-        is_counted = (tag not in parser.profile.punctuation for word, tag in gold.pos() for _ in plain_word(word))
+        is_counted = (
+            tag not in parser.profile.punctuation for word, tag in gold.pos() for _ in plain_word(word)
+        )
         counted = list(accumulate(is_counted, initial=0))
         wanted, found = (phrases(tree, counted) for tree in (gold, next(parses)))
         right += (wanted & found).total()
@@ -83,9 +88,11 @@ def splitting(code, texts):
     return ", ".join(f"{name} {200 * right / total:.1f}" for name, (right, total) in counts.items())
 
 
-def main(code, split="dev", model=None):
+def main(code="fr", split="dev", model=None):
     trees, texts = trees_and_texts(code, split)
     print("Sentences:", splitting(code, texts), flush=True)
+    if not (model or code in BUNDLED):
+        return
     parser = load_model(model or code)
     score = evaluate(parser, trees, progress=False)
     print(f"Own words: F1 {100 * score.f1:.2f}, tags {100 * score.tagging_accuracy:.2f}")

@@ -31,9 +31,10 @@ def digest_of(path: str | Path) -> str:
 
 
 def read_tensors(path: str | Path, only: Collection[str] | None = None) -> Iterator[tuple[str, np.ndarray]]:
-    require("ml_dtypes", "roberta")  # which teaches NumPy bfloat16
     with require("safetensors", "roberta").safe_open(path, "numpy") as file:
         for key in file.keys() if only is None else only:
+            if file.get_slice(key).get_dtype() == "BF16":
+                require("ml_dtypes", "roberta")  # which teaches NumPy that type
             yield key, file.get_tensor(key)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from nltk import Tree
 
@@ -12,6 +12,8 @@ from nlp_parsers.treebank.nodes import category
 ROOT = "TOP"
 Chain: TypeAlias = tuple[str, ...]  # the labels of one span, outermost first
 Chains: TypeAlias = dict[tuple[int, int], Chain]  # by (start, end)
+# A span's start, end and chain, perhaps with a confidence.
+Phrase: TypeAlias = tuple[int, int, Chain] | tuple[int, int, Chain, float]
 
 
 class Bracketing(NamedTuple):
@@ -64,7 +66,7 @@ def to_bracketing(tree: Tree) -> Bracketing:
     return result
 
 
-def to_tree(words: Sequence[str], tags: Sequence[str], spans: Iterable[Sequence[Any]]) -> Tree:
+def to_tree(words: Sequence[str], tags: Sequence[str], spans: Iterable[Phrase]) -> Tree:
     """Build the tree of spans `(start, end, chain, ...)` that are given in preorder."""
     tagged = [Tree(tag, [word]) for word, tag in zip(words, tags, strict=True)]
     root = Tree(ROOT, [])

@@ -54,7 +54,7 @@ class ChildModel:
                 counts[step] += count
         return cls(heads, counts)
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, object]:
         return {"heads": self.heads, "steps": [[*step, count] for step, count in sorted(self.counts.items())]}
 
     @classmethod

@@ -11,6 +11,8 @@ from nlp_parsers.chunking.base import Chunker, Sentence
 from nlp_parsers.chunking.corpus import chunked_sentences
 from nlp_parsers.chunking.spans import chunks_to_spans, spans_to_chunks, tokens_of
 from nlp_parsers.errors import require
+from nlp_parsers.evaluation.pairing import Trees
+from nlp_parsers.models.base import Tokens
 from nlp_parsers.models.profiled import ProfiledModel
 from nlp_parsers.models.span.bracketing import to_tree
 from nlp_parsers.models.span.parser import SpanParser
@@ -28,15 +30,16 @@ class SpanChunker(Chunker, ProfiledModel):
 
     def __init__(self, parser: SpanParser) -> None:
         self._parser = parser
-        self.language, self.info = parser.language, parser.info
+        self.language = parser.language
+        self.info = parser.info
 
     @classmethod
     def train(
         cls,
-        chunks: Any,
-        dev: Any = None,
+        chunks: Trees,
+        dev: Trees | None = None,
         *,
-        extra: Any = None,
+        extra: Trees | None = None,
         checkpoint: StrPath | None = None,
         **settings: Any,
     ) -> Self:
@@ -62,7 +65,7 @@ class SpanChunker(Chunker, ProfiledModel):
         """The chunk tree of words, or of `(word, tag)` pairs whose tags are kept but not used."""
         return next(self.parse_sents([tokens]))
 
-    def parse_sents(self, sents: Iterable[Any]) -> Iterator[Tree]:
+    def parse_sents(self, sents: Iterable[Tokens]) -> Iterator[Tree]:
         for batch in batches(sents):
             for analysis in self._parser.analyze(batch):
                 spans = [(start, end, unquote(labels[0])) for start, end, labels, _ in analysis.spans]
@@ -79,5 +82,7 @@ class SpanChunker(Chunker, ProfiledModel):
 def _as_parse(chunks: Tree) -> Tree:
     """Labels are quoted, so that a type such as WORK-OF-ART is not taken for one with function tags."""
     tagged = [(token, _NO_TAG) if isinstance(token, str) else token for token in tokens_of(chunks)]
-    spans = [(*span[:2], [quote(span.label).replace("-", "%2D")]) for span in chunks_to_spans(chunks)]
+    spans = [
+        (start, end, (quote(label).replace("-", "%2D"),)) for start, end, label in chunks_to_spans(chunks)
+    ]
     return to_tree([word for word, _ in tagged], [tag for _, tag in tagged], spans)

@@ -5,17 +5,17 @@ nor cost time when they are not asked for.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
+from nlp_parsers.models.span.bracketing import Phrase
 from nlp_parsers.treebank.nodes import category
 
 LABELS, WORDS = 5, 4  # how many of each describe a phrase
 
 
 def describe_phrases(
-    trees: Iterable[tuple[Sequence[str], Iterable[Sequence[Any]]]], symbols: Mapping[str, int]
+    trees: Iterable[tuple[Sequence[str], Iterable[Phrase]]], symbols: Mapping[str, int]
 ) -> dict[str, np.ndarray]:
     """The classifier's inputs for the phrases of some trees, each given as tags and spans in preorder.
 

@@ -8,12 +8,15 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from nlp_parsers.errors import require
 from nlp_parsers.models.span.vocabulary import plain
+
+if TYPE_CHECKING:
+    from tokenizers import Encoding
 
 LONGEST_WINDOW = 512
 _MOST_PIECES = 12  # of one word, such as a URL; the middle is dropped
@@ -77,7 +80,7 @@ class Subwords:
             self.window = LONGEST_WINDOW - len(self.before) - len(self.after)
 
     @cached_property
-    def _encode(self) -> Callable[[str], Any]:
+    def _encode(self) -> Callable[[str], "Encoding"]:
         """With no padding, no cutting and no special tokens: a user's "[SEP]" is text."""
         tokenizer = require("tokenizers", "roberta").Tokenizer.from_str(self.tokenizer_json)
         if hasattr(tokenizer, "compile"):  # from version 1 on

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import repeat
-from typing import Any, Self, TypeVar
+from typing import Self, TypeVar
 
 import numpy as np
 
@@ -141,7 +141,7 @@ class Vocabulary:
             functions=functions if len(functions) > 1 else [],
         )
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, object]:
         names = ("forms", "affixes", "characters", "tags", "chains", "rooted", "functions", "flat")
         return {name: getattr(self, name) for name in names}
 

@@ -1,7 +1,6 @@
 """Low-rank adapters (Hu and others, 2021): a frozen layer W learns only a correction, W + up × down."""
 
 from collections.abc import Callable
-from typing import Any
 
 import torch
 from torch import Tensor, nn
@@ -15,7 +14,9 @@ class Adapted(nn.Module):
 
     def __init__(self, layer: nn.Linear, rank: int) -> None:
         super().__init__()
-        self.weight, self.bias, self.rank = layer.weight, layer.bias, rank
+        self.weight = layer.weight
+        self.bias = layer.bias
+        self.rank = rank
         self.product: FrozenProduct | None = None  # a faster way to apply the frozen weights
         if rank:
             self.down = nn.Parameter(nn.Linear(layer.in_features, rank, bias=False).weight.data)
@@ -35,8 +36,10 @@ def add_adapters(encoder: nn.Module, rank: int, layers: int) -> None:
     """Freeze an encoder, and give each linear layer in its top `layers` blocks an adapter."""
     encoder.requires_grad_(False)
     stacks = [module for module in encoder.modules() if isinstance(module, nn.ModuleList)]
-    blocks: Any = max(
-        stacks, key=lambda stack: sum(weight.numel() for weight in stack.parameters()), default=[]
+    blocks: nn.ModuleList = max(
+        stacks,
+        key=lambda stack: sum(weight.numel() for weight in stack.parameters()),
+        default=nn.ModuleList(),
     )
     for height, block in enumerate(blocks):
         for parent in list(block.modules()):
@@ -51,7 +54,7 @@ def adapted_layers(network: nn.Module) -> dict[str, Adapted]:
     return {name: module for name, module in network.named_modules() if isinstance(module, Adapted)}
 
 
-def input_ranges(network: nn.Module, run: Callable[[], Any]) -> dict[str, Tensor]:
+def input_ranges(network: nn.Module, run: Callable[[], object]) -> dict[str, Tensor]:
     """The least and the greatest value in each input column of each frozen layer during `run`."""
     ranges: dict[str, Tensor] = {}
 

@@ -50,7 +50,7 @@ def export_functions(network: Network) -> bytes | None:
     """The graph of the function tags' classifier, if there is one."""
     if network.functions is None:
         return None
-    example = describe_phrases([(["", "", ""], [(0, 3, [""]), (0, 2, [""])])], {})
+    example = describe_phrases([(["", "", ""], [(0, 3, ("",)), (0, 2, ("",))])], {})
     inputs = _tensors(example) | {"word_states": torch.zeros(3, network.functions.narrow.in_features)}
     traced = _trace(_Positional(network.functions, "forward", list(inputs)), inputs, ["scores"])
     return Graph(traced).finish([], {"function_scores": "scores"})
@@ -71,10 +71,13 @@ def _span_classifier(graph: Graph, network: Network, posts: np.ndarray, bound: f
     Each unit is shifted so that width is at most zero and left and right have the same maximum M. Values
     below -M then make no difference, and both sums may saturate at zero, which is the ReLU.
     """
-    (left, bias), (right, _) = _arrays(network.left), _arrays(network.right)
+    left, bias = _arrays(network.left)
+    right, _ = _arrays(network.right)
     widths = network.widths.weight.detach().numpy()
-    bias, widths = bias + widths.max(0), widths - widths.max(0)
-    left_top, right_top = (posts @ left + bias).max(0), (posts @ right).max(0)
+    bias = bias + widths.max(0)
+    widths = widths - widths.max(0)
+    left_top = (posts @ left + bias).max(0)
+    right_top = (posts @ right).max(0)
     shift = (left_top - right_top) / 2
     step = np.maximum(left_top - shift, 0.1) * _HEADROOM / 127
     starts = graph.bounded_linear("posts", bound, left / step, (bias - shift) / step)

@@ -5,7 +5,7 @@ goes into these products. Each row of the input is rounded on a scale of its own
 """
 
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import torch
@@ -50,7 +50,8 @@ class FrozenProduct:
     """A linear layer that passes gradients through, and takes none itself."""
 
     def __init__(self, weight: Tensor, bias: Tensor | None, smoothing: Tensor) -> None:
-        self._weight, self.bias = weight, bias
+        self._weight = weight
+        self.bias = bias
         self.forward = _Matrix(weight.T, smoothing)
 
     @cached_property
@@ -60,17 +61,17 @@ class FrozenProduct:
     def __call__(self, rows: Tensor) -> Tensor:
         return _Product.apply(rows, self)
 
-    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+    def __deepcopy__(self, memo: dict[int, object]) -> Self:
         return self
 
 
 class _Product(torch.autograd.Function):
     @staticmethod
-    def forward(context: Any, rows: Tensor, product: FrozenProduct) -> Tensor:
+    def forward(context: torch.autograd.function.FunctionCtx, rows: Tensor, product: FrozenProduct) -> Tensor:
         context.product = product
         result = product.forward.apply(rows)
         return result if product.bias is None else result.add_(product.bias)
 
     @staticmethod
-    def backward(context: Any, gradient: Tensor) -> tuple[Tensor, None]:
+    def backward(context: torch.autograd.function.FunctionCtx, gradient: Tensor) -> tuple[Tensor, None]:
         return context.product.backward.apply(gradient), None

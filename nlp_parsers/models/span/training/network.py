@@ -99,7 +99,8 @@ class FunctionTagger(nn.Module):
         self.scores = nn.Linear(_FUNCTION_SIZE, len(vocabulary.functions))
 
     def forward(self, inputs: Mapping[str, Tensor]) -> Tensor:
-        states, places = self.narrow(inputs["word_states"]).relu(), inputs["phrase_words"]
+        states = self.narrow(inputs["word_states"]).relu()
+        places = inputs["phrase_words"]
         first, last = places[:, 0], places[:, 1]
         sums = states.float().cumsum(0)
         mean = (sums[last] - sums[first] + states[first]) / (last - first + 1).unsqueeze(1)
