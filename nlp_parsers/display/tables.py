@@ -1,19 +1,22 @@
 """A CKY table or a chart of edges, in one form for the text, HTML and notebook pictures."""
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from nltk import CFG, Nonterminal, ParserI
-from nltk.grammar import is_nonterminal
+from nltk import CFG, Nonterminal, ParserI, Production
+from nltk.featstruct import FeatDict, FeatList, rename_variables, substitute_bindings
+from nltk.grammar import FeatureGrammar, is_nonterminal
 from nltk.parse.chart import EdgeI, LeafEdge
+from nltk.parse.featurechart import FeatureChart
+from nltk.sem.logic import Expression
 
 from nlp_parsers.display.escaping import plain
 from nlp_parsers.forest import Constituent, Leaf
 from nlp_parsers.forest.packing import Analysis
 from nlp_parsers.grammar.analysis import components, is_weighted
-from nlp_parsers.grammar.symbols import label_name
+from nlp_parsers.grammar.symbols import name_of
 from nlp_parsers.parsers import (
     Chart,
     ChartParser,
@@ -28,7 +31,7 @@ from nlp_parsers.text.documents import Token
 MAX_WAYS = 20
 
 
-Rule = tuple[str, ...]  # the left side and then the right, without features
+Rule = tuple[str, ...]  # the left side and then the right, as they are written
 
 
 class Part(NamedTuple):
@@ -62,30 +65,66 @@ class Table(NamedTuple):
 
 
 def table_of(parser: ParserI, tokens: Iterable[Token], *, memory_limit: int = 2**31) -> Table:
-    """A chart parser's own chart, the textbook's states for Earley, and otherwise the CKY table."""
+    """A strategy's own chart, the textbook's states for Earley, and otherwise the CKY table."""
     tokens = list(tokens)
     if isinstance(parser, EarleyParser):
         parser = EarleyChartParser(parser.grammar(), textbook=True, memory_limit=memory_limit)
     if isinstance(parser, ChartParser):
         return edge_table(parser.chart_parse(tokens, trace=0))
+    if isinstance(parser, FeatureChartParser) and type(parser) is not FeatureChartParser:
+        return _feature_edges(parser.chart_parse(tokens, trace=0), parser.grammar())
     if not isinstance(parser, GrammarParser):
         raise TypeError(f"a {type(parser).__name__} has no chart to show; this needs a parser of a grammar")
     cky = parser if isinstance(parser, CKYParser | FeatureChartParser) else CKYParser(parser.grammar())
     return _triangle(tokens, cky.analyses(tokens), parser.grammar())
 
 
-def rule_of(left: Hashable, right: Iterable[Hashable]) -> Rule:
-    return (
-        label_name(left),
-        *(label_name(each) if is_nonterminal(each) else _symbol(each) for each in right),
-    )
+def rule_of(rule: Production) -> Rule:
+    return _key(rule.lhs(), rule.rhs())
 
 
-def _rule_used(parent: Constituent, way: Analysis) -> Rule:
-    return (
-        label_name(parent.label),
-        *(_symbol(c.token) if isinstance(c, Leaf) else label_name(c.label) for c in way),
-    )
+def _key(left: Hashable, right: Iterable[Hashable]) -> Rule:
+    return plain(left), *map(_symbol, right)
+
+
+def _right_side(way: Analysis) -> list[Hashable]:
+    return [child.token if isinstance(child, Leaf) else _category(child.label) for child in way]
+
+
+def _category(label: Hashable) -> Hashable:
+    return label if is_nonterminal(label) else Nonterminal(label)
+
+
+class _RuleFinder:
+    """Finds the rule that built a constituent. Feature rules may differ in nothing but their features."""
+
+    def __init__(self, grammar: CFG) -> None:
+        self._alike: dict[tuple[Hashable, ...], list[Production]] = {}
+        for rule in grammar.productions() if isinstance(grammar, FeatureGrammar) else ():
+            self._alike.setdefault(tuple(map(name_of, [rule.lhs(), *rule.rhs()])), []).append(rule)
+
+    def __call__(self, left: Nonterminal, right: Sequence[Hashable]) -> Rule:
+        alike = self._alike.get(tuple(map(name_of, [left, *right])))
+        if not alike:
+            return _key(left, right)
+        used = [left, *right]
+        return rule_of(
+            max(alike, key=lambda rule: (_fits(rule, used), set(rule.lhs()) == set(left), rule.lhs() == left))
+        )
+
+
+def _fits(rule: Production, used: list[Hashable]) -> bool:
+    """Whether a rule unifies with a parent and its children, each of which has variables of its own."""
+    own = FeatList([_without_formulas(each) for each in (rule.lhs(), *rule.rhs()) if is_nonterminal(each)])
+    found = FeatList()
+    for category in filter(is_nonterminal, used):
+        found.append(rename_variables(_without_formulas(category), used_vars=found.variables()))
+    return own.unify(found) is not None
+
+
+def _without_formulas(category: FeatDict) -> FeatDict:
+    """A rule's formula is filled in, and so does not unify with its result."""
+    return FeatDict({key: value for key, value in category.items() if not isinstance(value, Expression)})
 
 
 def _phrases(way: Analysis) -> list[Constituent]:
@@ -100,7 +139,7 @@ def _probabilities(
         return {}
     weights: dict[Rule, float] = {}
     for rule in grammar.productions():
-        key = rule_of(rule.lhs(), rule.rhs())
+        key = rule_of(rule)
         weights[key] = weights.get(key, 0.0) + rule.prob()
     found: dict[Constituent, list[float]] = {}
     best = dict.fromkeys(analyses, 0.0)
@@ -110,7 +149,7 @@ def _probabilities(
     for group in components(children):
         for parent in list(group) * len(group):  # a best tree goes round no cycle
             found[parent] = [
-                weights.get(_rule_used(parent, way), 1.0)
+                weights.get(_key(parent.label, _right_side(way)), 1.0)
                 * math.prod([best.get(child, 1.0) for child in _phrases(way)])
                 for way in analyses[parent]
             ]
@@ -136,12 +175,13 @@ def _triangle(tokens: list[Token], analyses: dict[Constituent, list[Analysis]], 
         return Part(plain(child.label), child.start, child.end, numbers.get(child))
 
     probabilities = _probabilities(analyses, grammar)
+    rule_used = _RuleFinder(grammar)
     entries = []
     for c in order:
         odds = probabilities.get(c, [])
         ranks = sorted(range(len(odds)), key=odds.__getitem__, reverse=True) or range(len(analyses[c]))
         ways = [analyses[c][rank] for rank in ranks[: MAX_WAYS + 1]]
-        built = [list(map(part, way)) for way in ways], [_rule_used(c, way) for way in ways]
+        built = [list(map(part, way)) for way in ways], [rule_used(c.label, _right_side(way)) for way in ways]
         entries.append(
             Entry(plain(c.label), c.start, c.end, "", True, *built, sorted(odds, reverse=True)[: len(ways)])
         )
@@ -169,8 +209,32 @@ def edge_table(chart: Chart) -> Table:
             for children in islice(chart.children(edge), MAX_WAYS + 1)
         ]
         operator = chart.operator(edge).removesuffix(" Rule").removeprefix("Single Edge ")
-        rules = [] if isinstance(edge, LeafEdge) else [rule_of(edge.lhs(), edge.rhs())]
+        rules = [] if isinstance(edge, LeafEdge) else [_key(edge.lhs(), edge.rhs())]
         entries.append(
             Entry(_dotted(edge), edge.start(), edge.end(), operator, edge.is_complete(), ways, rules, [])
         )
     return Table(list(map(plain, chart.sentence.leaves)), entries, triangle=False)
+
+
+def _feature_edges(chart: FeatureChart, grammar: CFG) -> Table:
+    """The edges of a feature parser's chart, with the values that their variables have so far."""
+    numbers = {edge: number for number, edge in enumerate(chart.edges())}
+    rule_used = _RuleFinder(grammar)
+    entries = []
+    for edge in numbers:
+        ways = [
+            [Part(_symbol(child.lhs()), child.start(), child.end(), numbers.get(child)) for child in children]
+            for children in islice(chart.child_pointer_lists(edge), MAX_WAYS + 1)
+        ]
+        text = _dotted(edge)
+        rules = []
+        if not isinstance(edge, LeafEdge):
+            sides = [edge.lhs(), *edge.rhs()]
+            left, *right = (
+                substitute_bindings(each, edge.bindings()) if is_nonterminal(each) else each for each in sides
+            )
+            symbols = list(map(_symbol, right))
+            text = " ".join([plain(left), "→", *symbols[: edge.dot()], "•", *symbols[edge.dot() :]])
+            rules = [rule_used(left, right) if edge.is_complete() else _key(edge.lhs(), edge.rhs())]
+        entries.append(Entry(text, edge.start(), edge.end(), "", edge.is_complete(), ways, rules, []))
+    return Table(list(map(plain, chart.leaves())), entries, triangle=False)

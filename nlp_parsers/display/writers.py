@@ -15,11 +15,22 @@ from nlp_parsers.text.documents import Sentence
 
 
 def answer_to_html(answer: Answer, sentence: Sentence, parser: GrammarParser | None, **options: Any) -> str:
-    """The page's section for one sentence. `parser` is that of a grammar, or None."""
+    """The page's section for one sentence. `parser` is that of a grammar. `options` go to `html_section`."""
     words = [each[0] if isinstance(each, tuple) and not parser else each for each in answer.tokens]
-    confidences = confidences_of(answer.analysis) if answer.analysis and len(answer.trees) == 1 else {}
-    options |= {"count": answer.count, "note": answer.problem, "confidences": confidences}
-    return html_section(words, answer.trees, parser=parser, sentence=sentence, **options)
+    title = None
+    if answer.past_limit:
+        title = "Too large to parse"
+    elif answer.trees and not parser:
+        title = "Best parse" if len(answer.trees) == 1 else f"The {len(answer.trees)} best parses"
+    usual: dict[str, Any] = {
+        "title": title,
+        "count": answer.count,
+        "endless": answer.endless,
+        "note": answer.problem,
+    }
+    if answer.analysis and len(answer.trees) == 1:
+        usual["confidences"] = confidences_of(answer.analysis)
+    return html_section(words, answer.trees, parser=parser, sentence=sentence, **usual | options)
 
 
 class Text(TreeWriter):

@@ -26,6 +26,9 @@ class ProfiledModel(StoredModel):
         """The model's tags and phrase labels."""
         return frozenset().union(*self._labels())
 
+    def knows_phrase(self, label: str) -> bool:
+        return label in self._labels()[1]
+
     @property
     def profile(self) -> Profile:
         """How the model's text is split, and what its labels mean."""

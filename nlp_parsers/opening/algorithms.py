@@ -20,7 +20,7 @@ ALGORITHMS: dict[str, type[GrammarParser]] = {
     "left-corner": parsers.LeftCornerChartParser,
 }
 FEATURE_ALGORITHMS: dict[str, type[GrammarParser]] = {
-    "left-corner": parsers.FeatureChartParser,
+    "left-corner": parsers.FeatureBottomUpLeftCornerChartParser,
     "earley": parsers.FeatureEarleyChartParser,
     "top-down": parsers.FeatureTopDownChartParser,
     "bottom-up": parsers.FeatureBottomUpChartParser,
@@ -32,7 +32,7 @@ def parser_for(
 ) -> GrammarParser:
     """The named parser, or else the usual one for the grammar, or one that `predicts` the next word."""
     if isinstance(grammar, FeatureGrammar):
-        kind = FEATURE_ALGORITHMS.get(algorithm or "left-corner")
+        kind = FEATURE_ALGORITHMS.get(algorithm) if algorithm else parsers.FeatureChartParser
         choices = f"for a feature grammar, the algorithm must be one of {', '.join(FEATURE_ALGORITHMS)}"
     else:
         usual = "earley" if predicts else "viterbi" if isinstance(grammar, PCFG) else "cky"

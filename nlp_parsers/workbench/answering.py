@@ -1,31 +1,58 @@
-"""Answer one request, by the route that `nlp-parsers parse` takes. This runs in a worker."""
+"""Answer one request, by the opener and the route that `nlp-parsers parse` takes. This runs in a worker."""
 
 import json
-import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
-from functools import cache, lru_cache
-from typing import Any
+from dataclasses import replace
+from functools import cache, cached_property, lru_cache
+from typing import TypeAlias
 
 from nltk import ChunkParserI, ParserI, Tree
 
 from nlp_parsers.chunking import chunks_to_spans, tree_to_chunks
-from nlp_parsers.corpus.job import Answer
 from nlp_parsers.corpus.writers.trees import JsonLines
 from nlp_parsers.display import show
+from nlp_parsers.display.page.builder import Marks, confidences_of
 from nlp_parsers.display.writers import answer_to_html
 from nlp_parsers.errors import InputError, NLPParsersError, NLPParsersWarning
 from nlp_parsers.grammar.check import check_source
 from nlp_parsers.models.loading import has_function_tags, with_function_tags
 from nlp_parsers.opening import Choice, Text
-from nlp_parsers.route import Query, Wishes, route_for
-from nlp_parsers.text.documents import Record, Sentence
+from nlp_parsers.parsers.base import GrammarParser
+from nlp_parsers.route import Answer, Query, Wishes, route_for
+from nlp_parsers.text.documents import Record
 from nlp_parsers.treebank import format_tree
+from nlp_parsers.treebank.nodes import category, fold, is_preterminal
 from nlp_parsers.treebank.patterns.pattern import TreePattern
-from nlp_parsers.workbench.requests import CHART_BYTES, MAX_PICTURES, VERSION, Request, RequestError
+from nlp_parsers.workbench.correcting import Corrector, Edit
+from nlp_parsers.workbench.items import Item, read_items, split_lines, split_text
+from nlp_parsers.workbench.requests import (
+    CHART_BYTES,
+    MAX_PICTURES,
+    VERSION,
+    Request,
+    RequestError,
+    for_the_page,
+    whole_text,
+)
+
+Json: TypeAlias = dict[str, object]
+Untimed: TypeAlias = Callable[[], AbstractContextManager[None]]
 
 _MAX_FINDINGS = 100
+
+
+def answer(request: Request, models: Mapping[str, str], untimed: Untimed) -> Json:
+    """The JSON of the response. `models` has the path behind each name, and loading one is `untimed`."""
+    bench = _Bench(request, models, untimed)
+    act = {"parse": bench.parse, "split": bench.split, "draw": bench.draw, "edit": bench.edit}[request.action]
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", NLPParsersWarning)
+        result = act()
+    messages = (for_the_page(str(each.message)) for each in caught if each.category is NLPParsersWarning)
+    findings = {} if request.grammar is None else {"findings": bench.findings}
+    return {"version": VERSION, **findings, "warnings": list(dict.fromkeys(messages)), **result}
 
 
 @contextmanager
@@ -39,98 +66,209 @@ def _blaming(field: str) -> Iterator[None]:
 
 
 @lru_cache(maxsize=2)
-def _grammar_parser(
-    text: str, notation: str | None, algorithm: str | None
-) -> tuple[Any, list[dict[str, Any]]]:
+def _grammar_parser(choice: Choice) -> tuple[GrammarParser, list[Json]]:
     """The parser, and the remarks on its grammar."""
-    choice = Choice(grammar=Text(text), notation=notation, algorithm=algorithm, memory_limit=CHART_BYTES)
     with _blaming("grammar"), warnings.catch_warnings(action="ignore"):
         source, grammar = choice.read_grammar()
-    with _blaming("algorithm"):
-        parser = choice.parser_of(grammar)
-    findings: list[dict[str, Any]] = [
-        {"severity": "note", "line": None, "message": f"assumed that {one}"} for one in source.assumed
+    remarks = [("note", None, f"assumed that {one}") for one in source.assumed]
+    checked = [(finding.severity, finding.line, finding.message) for finding in check_source(source)]
+    findings: list[Json] = [
+        {"severity": severity, "line": line, "message": for_the_page(message)}
+        for severity, line, message in [*remarks, *checked][:_MAX_FINDINGS]
+        if not (choice.scale_weights and message.startswith("the weights of"))
     ]
-    findings += [{"severity": f.severity, "line": f.line, "message": f.message} for f in check_source(source)]
-    return parser, findings[:_MAX_FINDINGS]
+    with _blaming("algorithm"):
+        return choice.parser_of(grammar), findings
 
 
 @cache
 def _model(path: str) -> ParserI:
-    return Choice(model=path).open().parser
+    model = Choice(model=path).open().parser
+    route_for(model).splitter().sentences(Record("", "Ready"))  # loads the tokenizer
+    return model
 
 
-def answer(
-    request: Request, models: Mapping[str, str], untimed: Callable[[], AbstractContextManager[None]]
-) -> dict[str, Any]:
-    """The JSON of the response. `models` has the path behind each name, and loading one is `untimed`."""
-    with _blaming("pattern"):
-        pattern = TreePattern(request.pattern, ignore_function_tags=True) if request.pattern else None
-    result: dict[str, Any] = {"version": VERSION}
-    grammar_parser = None
-    if request.grammar is not None:
-        grammar_parser, result["findings"] = _grammar_parser(
-            request.grammar, request.notation, request.algorithm
+class _Bench:
+    """One request's parser and pattern. Each public method answers the route of its name."""
+
+    def __init__(self, request: Request, models: Mapping[str, str], untimed: Untimed) -> None:
+        self._request = request
+        self._grammar_parser = None
+        self.findings: list[Json] = []
+        if request.grammar is None:
+            with _blaming("model"), untimed():
+                parser = _model(models[request.model or next(iter(models))])
+                parser = with_function_tags(parser) if request.function_tags else parser
+        else:
+            choice = Choice(
+                grammar=Text(request.grammar),
+                notation=request.notation,
+                algorithm=request.algorithm,
+                scale_weights=request.scale_weights,
+                memory_limit=CHART_BYTES,
+            )
+            self._grammar_parser, self.findings = _grammar_parser(choice)
+            parser = self._grammar_parser
+        self._wishes = Wishes(trees=request.best, count=True)
+        self._route = route_for(parser, self._wishes)
+        self._is_chunker = isinstance(parser, ChunkParserI)
+        self._hides_functions = False
+
+    def parse(self) -> Json:
+        """The documented route: all of a short text at once."""
+        self._add_function_tags()
+        items = self._split()
+        records = []
+        for number, (item, found) in enumerate(zip(items, self._answers(items), strict=True)):
+            record = json.loads(JsonLines(several=self._request.best > 1)(found, item.sentence))
+            for name in ("version", "record", "sentence", "source"):
+                del record[name]
+            records.append(record | self._describe(item, found, self._request.html and number < MAX_PICTURES))
+        return {"sentences": records}
+
+    def split(self) -> Json:
+        """The text's sentences, and what the page needs to know of the parser."""
+        profile = self._route.profile
+        return {
+            "sentences": [item.to_json() for item in self._split()],
+            "patterns": TreePattern.ready(profile),
+            "labels": {
+                "phrases": dict(profile.phrases),
+                "tags": dict(profile.tags),
+                "functions": dict(profile.functions),
+            },
+            "correctable": not (self._grammar_parser or self._is_chunker),
+        }
+
+    def draw(self) -> Json:
+        """Some of those sentences. A mistake in the pattern costs only the matches."""
+        items = read_items(self._request.sentences)
+        try:
+            self._hides_functions = self._add_function_tags()
+            answers = self._answers(items)
+            return {"sentences": [self._drawn(*pair) for pair in zip(items, answers, strict=True)]}
+        except RequestError as error:
+            if error.body.get("field") != "pattern":
+                raise
+            self._request = replace(self._request, pattern=None)
+            vars(self).pop("_pattern", None)
+            answers = self._answers(items)
+            return {
+                "sentences": [self._drawn(*pair) for pair in zip(items, answers, strict=True)],
+                "fault": error.body,
+            }
+
+    def edit(self) -> Json:
+        """One sentence's correction, after an edit."""
+        items = read_items(self._request.sentences)
+        given: dict = {
+            key: whole_text(value) if isinstance(value, str) else value
+            for key, value in (self._request.edit or {}).items()
+        }
+        is_edit = "kind" in given and all(
+            type(value) is Edit.__annotations__.get(key) for key, value in given.items()
         )
-        route = route_for(grammar_parser, Wishes(trees=request.best, count=True))
-        splitter = route.splitter()
-        lines = [line for line in re.finditer(r"[^\r\n]+", request.text) if line[0].strip()]
-        records = [Record("text", line[0], running=False, start=line.start()) for line in lines]
-        sentences = [sentence for record in records for sentence in splitter.sentences(record)]
-    else:
-        with _blaming("model"), untimed():
-            model = _model(models[request.model or next(iter(models))])
-            helps = pattern and pattern.uses_function_tags and has_function_tags(model)
-            model = with_function_tags(model) if request.function_tags or helps else model
-            route = route_for(model, Wishes(trees=request.best))
-            route.splitter().sentences(Record("", "Ready"))
-        sentences = [each for each in route.splitter().sentences(Record("text", request.text)) if each.tokens]
-    with warnings.catch_warnings(record=True) as caught, _blaming("text"):
-        warnings.simplefilter("always", NLPParsersWarning)
-        answers = route([Query(sentence.tokens) for sentence in sentences])
-    result["warnings"] = list(
-        dict.fromkeys(str(w.message) for w in caught if w.category is NLPParsersWarning)
-    )
-    result["sentences"] = []
-    for number, (sentence, found) in enumerate(zip(sentences, answers, strict=True)):
-        chunks = None
-        if isinstance(route.parser, ChunkParserI):
-            chunks = found.trees[0]
-        elif grammar_parser is None and route.profile.chunks and found.trees:
-            chunks = tree_to_chunks(found.trees[0], language=route.profile)
-        pictured = request.html and number < MAX_PICTURES
-        result["sentences"].append(
-            _record(found, sentence, chunks, pattern, grammar_parser, request, pictured)
-        )
-    return result
+        if len(items) != 1 or not is_edit or self._grammar_parser or self._is_chunker:
+            raise RequestError.of("this takes one edit of one sentence, and a model that parses", "edit")
+        with _blaming("edit"):
+            corrector = Corrector(self._route, items[0].sentence.tokens)
+            return {"correction": corrector.apply(Edit(**given), items[0].correction).to_json()}
 
-
-def _record(
-    found: Answer,
-    sentence: Sentence,
-    chunks: Tree | None,
-    pattern: TreePattern | None,
-    grammar_parser: Any,
-    request: Request,
-    pictured: bool,
-) -> dict[str, Any]:
-    """A sentence's record of JSON Lines, with more fields."""
-    record = json.loads(JsonLines(several=request.best > 1)(found, sentence))
-    for name in ("version", "record", "sentence", "source"):
-        del record[name]
-    record["brackets"] = format_tree(found.trees[0]) if found.trees else None
-    if chunks is not None:
-        record["chunks"] = [span._asdict() for span in chunks_to_spans(chunks)]
-    marks = None
-    if pattern:
+    @cached_property
+    def _pattern(self) -> TreePattern | None:
+        if not self._request.pattern:
+            return None
         with _blaming("pattern"):
-            matches = [list(pattern.finditer(tree, namings=False)) for tree in found.trees]
-        record["matches"] = [
-            {"start": match.span[0], "end": match.span[1], "label": match.label}
-            for match in (matches or [[]])[0]
-        ]
-        marks = [{(m.node.label() if m.label else None, *m.span) for m in one} for one in matches]
-    if pictured:
-        more = "" if chunks is None else f'<div class="chunks">{show(chunks).html}</div>'
-        record["html"] = answer_to_html(found, sentence, grammar_parser, matches=marks, more=more)
-    return record
+            return TreePattern(self._request.pattern, ignore_function_tags=True, language=self._route.profile)
+
+    def _add_function_tags(self) -> bool:
+        """Turn function tags on if only the pattern wants them, and say whether that was so."""
+        wanted = self._pattern and self._pattern.uses_function_tags and not self._request.function_tags
+        if not (wanted and has_function_tags(self._route.parser)):
+            return False
+        self._route = route_for(with_function_tags(self._route.parser), self._wishes)
+        return True
+
+    def _split(self) -> list[Item]:
+        with _blaming("text"):
+            return (split_lines if self._grammar_parser else split_text)(self._request.text, self._route)
+
+    def _answers(self, items: list[Item]) -> list[Answer]:
+        """A corrected sentence is parsed too, for the confidence in the phrases that it has kept."""
+        with _blaming("text"):
+            parsed = iter(
+                self._route([Query(each.sentence.tokens) for each in items if not each.correction.is_own])
+            )
+        answers = []
+        for item in items:
+            found = Answer(item.sentence.tokens) if item.correction.is_own else next(parsed)
+            tree = item.correction.tree
+            answers.append(found if tree is None else Answer(found.tokens, [tree], found.analysis))
+        return answers
+
+    def _drawn(self, item: Item, found: Answer) -> Json:
+        spans = found.analysis.spans if found.analysis else ()
+        return self._describe(item, found, self._request.html) | {
+            "confidence": min((span.confidence for span in spans), default=None)
+        }
+
+    def _describe(self, item: Item, found: Answer, pictured: bool) -> Json:
+        record: Json = {}
+        is_parsed = item.correction.tree is None
+        hides = self._hides_functions and is_parsed
+        marks: list[Marks] | None = None
+        if self._pattern:
+            with _blaming("pattern"):
+                matches = [list(self._pattern.finditer(tree, namings=False)) for tree in found.trees]
+            record["matches"] = [
+                {"start": match.span[0], "end": match.span[1], "label": match.label}
+                for match in (matches[0] if matches else ())
+            ]
+            marks = [{(_shown_label(match.node, hides), *match.span) for match in one} for one in matches]
+        if hides:
+            found = replace(
+                found,
+                trees=[
+                    fold(tree, lambda node, below: Tree(_shown_label(node, True), below))
+                    for tree in found.trees
+                ],
+            )
+        record["brackets"] = None if found.tree is None else format_tree(found.tree)
+        chunks = self._chunks(item, found)
+        if chunks is not None:
+            record["chunks"] = [span._asdict() for span in chunks_to_spans(chunks)]
+        if pictured:
+            options: Json = {"matches": marks, "note": found.problem and for_the_page(found.problem)}
+            options["more"] = "" if chunks is None else f'<div class="chunks">{show(chunks).html}</div>'
+            if not is_parsed:
+                known = confidences_of(found.analysis) if found.analysis else {}
+                options["confidences"] = {
+                    span: known[span] for span in known.keys() - item.correction.pins.keys()
+                }
+                options["title"] = _title(item)
+            elif self._is_chunker:
+                options["title"] = "Chunks"
+            record["html"] = answer_to_html(found, item.sentence, self._grammar_parser, **options)
+        return record
+
+    def _chunks(self, item: Item, found: Answer) -> Tree | None:
+        if found.tree is None or self._grammar_parser or item.correction.is_own:
+            return None
+        if self._is_chunker:
+            return found.tree
+        profile = self._route.profile
+        return tree_to_chunks(found.tree, language=profile) if profile.chunks else None
+
+
+def _shown_label(node: Tree | str, hides_functions: bool) -> object:
+    if not isinstance(node, Tree):
+        return None
+    return category(node.label()) if hides_functions and not is_preterminal(node) else node.label()
+
+
+def _title(item: Item) -> str:
+    correction = item.correction
+    if correction.is_own:
+        return "Your tree"
+    place = f"Parse {correction.rank + 1}" if correction.rank else "Best parse"
+    return f"{place}, as corrected" if correction.pins or correction.tags else place

@@ -9,7 +9,7 @@ import threading
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from multiprocessing.connection import Connection
 
 from nlp_parsers.corpus.workers import follow_parent
 from nlp_parsers.errors import NLPParsersError
@@ -19,7 +19,7 @@ _MOST_WORKERS = 3
 _PAUSE, _GO_ON = 1, -1
 
 
-def _serve(pipe: Any, models: Mapping[str, str]) -> None:
+def _serve(pipe: Connection, models: Mapping[str, str]) -> None:
     """A worker's life. It tells the parent when it starts and stops work that the time limit leaves out."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=follow_parent, daemon=True).start()
@@ -36,10 +36,10 @@ def _serve(pipe: Any, models: Mapping[str, str]) -> None:
             pipe.send(_GO_ON)
 
     class Compiling(event.Listener):
-        def on_start(self, _: Any) -> None:
+        def on_start(self, _: object) -> None:
             pipe.send(_PAUSE)
 
-        def on_end(self, _: Any) -> None:
+        def on_end(self, _: object) -> None:
             pipe.send(_GO_ON)
 
     event.register("numba:compile", Compiling())
@@ -66,7 +66,7 @@ class _Worker:
         theirs.close()
         self._pauses = 1  # it is starting
 
-    def ask(self, request: Request, seconds: float) -> Any:
+    def ask(self, request: Request, seconds: float) -> dict[str, object] | RequestError:
         """The worker's reply. Raises TimeoutError, or EOFError or OSError if the worker died."""
         self._pipe.send(request)
         while True:
@@ -87,12 +87,13 @@ class Pool:
     """Workers that start when they are needed. The one used last is used next, since it is the warmest."""
 
     def __init__(self, models: Mapping[str, str], seconds: float) -> None:
-        self._models, self._seconds = dict(models), seconds
+        self._models = dict(models)
+        self._seconds = seconds
         self._idle: list[_Worker] = []
         self._all: set[_Worker] = set()
         self._room = threading.Semaphore(_MOST_WORKERS)
 
-    def answer(self, request: Request) -> dict[str, Any]:
+    def answer(self, request: Request) -> dict[str, object]:
         with self._room:
             try:
                 worker = self._idle.pop()

@@ -50,8 +50,7 @@ def test_paging_through_parses(visit):
 
 def test_stepping_through_the_cky_table(visit):
     page = visit(parses_to_html(CKYParser(load_grammar("l1")), [SENTENCE]))
-    assert shown(page, ".chart output") == ["1 of 19"]
-    page.get_by_label("Last step").click()
+    assert shown(page, ".chart output") == ["19 of 19"]
     page.locator("td", has_text="[0,5]").get_by_text("VP").click()
     assert len(shown(page, ".way")) == 3
     page.get_by_text("Verb [0,1] + NP [1,3] + PP [3,5]").click()
@@ -110,16 +109,15 @@ def within(inner, outer):
 
 
 @pytest.mark.parametrize("width", [1366, 375])
-def test_a_long_tree_and_a_short_table_fit_the_window(visit, cli, width):
+def test_a_long_tree_and_a_table_scroll_within_the_window(visit, cli, width):
     sections = cli("parse", "-f", "html", LONG).out.split("</main>")[0]
     table = parses_to_html(ViterbiParser(load_grammar("l1-pcfg")), [SENTENCE]).split("<main>")[1]
     page = visit(sections + table)
     page.set_viewport_size({"width": width, "height": 700})
     assert shown(page, "h1")[0] == LONG
-    assert within(page.locator("svg").first.bounding_box(), {"x": 0, "width": width})
-    frame = page.locator(".scroll")
-    page.wait_for_timeout(200)
-    assert within(page.locator("table").bounding_box(), frame.bounding_box())
+    for frame in ".frame", ".scroll":
+        assert within(page.locator(frame).first.bounding_box(), {"x": 0, "width": width})
+    assert page.locator(".entry").first.bounding_box()["height"] > 13
     fitted = page.locator("svg").first.bounding_box()["width"]
     page.get_by_label("Zoom in").first.click()
     assert page.locator("svg").first.bounding_box()["width"] == pytest.approx(1.5 * fitted, rel=0.01)

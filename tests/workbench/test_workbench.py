@@ -1,13 +1,8 @@
-"""`nlp-parsers serve` on loopback: its JSON route, and its page in Chromium."""
+"""The workbench's JSON routes."""
 
-import http.client
-import json
 import re
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from xml.etree import ElementTree
 
 import pytest
 
@@ -16,34 +11,6 @@ from nlp_parsers.treebank import format_tree
 
 STORED = Path(__file__).parents[1] / "stored/1"
 MINE = "S -> NP VP\nNP -> 'owls' | 'mice'\nVP -> 'eat' NP\n"
-
-
-@pytest.fixture(scope="module")
-def port(tmp_path_factory):
-    (grammar := tmp_path_factory.mktemp("serve") / "mine.cfg").write_text(MINE, "utf-16")
-    options = ["--port", "0", "--time-limit", "4", "-g", grammar, "-m", "en", "-m", STORED / "crf.model"]
-    with subprocess.Popen(
-        [sys.executable, "-m", "nlp_parsers", "serve", *options], stderr=subprocess.PIPE
-    ) as server:
-        try:
-            lines = (re.search(r"http://127\.0\.0\.1:(\d+)/", line.decode()) for line in server.stderr)
-            yield int(next(filter(None, lines))[1])
-        finally:
-            server.kill()
-
-
-@pytest.fixture
-def ask(port):
-    def send(body=None, path="/api/parse", headers=None, **fields):
-        connection = http.client.HTTPConnection("127.0.0.1", port, timeout=300)
-        data = json.dumps(fields) if fields else body
-        connection.request("GET" if data is None else "POST", path, data, headers or {})
-        response = connection.getresponse()
-        text = response.read()
-        connection.close()
-        return response.status, json.loads(text) if text[:1] == b"{" else text
-
-    return send
 
 
 def test_text_gets_the_models_trees_with_chunks_matches_and_offsets(ask):
@@ -100,7 +67,9 @@ def test_bad_requests_name_their_field_and_open_no_file(ask, fields, status, bla
 
 def test_what_is_no_request(ask):
     assert [ask(body)[0] for body in ("{", "[]", "[" * 100_000)] == [400] * 3
-    assert ask("{}", headers={"Content-Length": "3000000"})[0] == 413
+    too_large = {"error": "the request is over the limit of 20,000,000 bytes", "field": None}
+    assert ask("{}", headers={"Content-Length": "30000000"}) == ask(" " * 21_000_000) == (413, too_large)
+    assert ask(grammar=MINE + "# " + "😀" * 499_000, text="owls eat mice")[0] == 200
     assert ask(path="/../server.py")[0] == ask(path="/server.py")[0] == 404
     assert ask('{"text": "half \\ud800 a pair", "html": true}')[0] == 200
 
@@ -140,53 +109,35 @@ def test_a_port_that_is_taken(port, cli):
     assert "choose another with --port" in run.err
 
 
-@pytest.fixture
-def page(browser, port):
-    """The workbench. It must raise no error, and ask no other address for anything."""
-    context = browser.new_context(permissions=["clipboard-read", "clipboard-write"])
-    page, faults = context.new_page(), []
-    page.set_default_timeout(120_000)
-    page.on("pageerror", faults.append)
-    page.on("request", lambda request: f"127.0.0.1:{port}/" in request.url or faults.append(request.url))
-    page.goto(f"http://127.0.0.1:{port}/")
-    page.get_by_text("Type a sentence").wait_for()
-    yield page
-    context.close()
-    assert not faults
+def test_brackets_are_a_tree_and_an_aside_is_not(ask):
+    tree = "(S (NP-SBJ (-NONE- *)) (VP (VB Go)))"
+    assert [each["brackets"] for each in ask(text=f"{tree}\n{tree}")[1]["sentences"]] == [tree, tree]
+    assert ask(text="(NASA said so)")[1]["sentences"][0]["tokens"][:2] == ["(", "NASA"]
+    assert ask(text="(S (NP a)\n(S (NP b)")[1]["field"] == "text"
 
 
-def test_editing_a_grammar(page):
-    assert page.get_by_label("Grammar", exact=True).input_value() == MINE
-    page.get_by_label("Sentences").fill("owls eat mice\nowls eat")
-    page.get_by_role("heading", name="No parse").wait_for()
-    assert page.locator(".parses h2").all_text_contents() == ["1 parse", "No parse"]
-    page.get_by_label("Grammar", exact=True).fill(MINE + "VP -> 'eat")
-    page.get_by_role("button", name="Line 4, error").click()
-    assert page.locator("#gutter .error").get_attribute("style") == "top: 60px;"
-    page.keyboard.press("End")
-    page.keyboard.type("'")
-    page.get_by_role("heading", name="No parse").wait_for(state="detached")
-    page.get_by_label("Parse with").select_option("agreement")
-    page.get_by_label("Sentences").fill("these dog bark")
-    page.locator(".note", has_text="NUM").wait_for()
-    page.get_by_label("Parse with").select_option("mine.cfg")
-    assert page.get_by_label("Grammar", exact=True).input_value().endswith("VP -> 'eat'")
-
-
-def test_text_patterns_and_taking_a_tree_away(page):
-    page.get_by_label("Parse with").select_option("en")
-    page.get_by_label("Text", exact=True).fill("The dog saw <img src=x> it, too.")
-    page.get_by_label("Ready patterns").select_option("subjects")
-    page.locator("h1 mark").first.wait_for()
-    assert page.locator("h1").text_content() == "The dog saw <img src=x> it, too."
-    assert page.locator("h1 mark").all_text_contents()[:2] == ["The", "dog"]
-    assert page.locator(".chunks").count() == 1
-    assert page.locator("img").count() == 0
-    for label, start in [("Copy as brackets", "(TOP (S"), ("Copy as LaTeX", "\\begin{forest}")]:
-        page.get_by_label(label).click()
-        assert page.evaluate("navigator.clipboard.readText()").startswith(start)
-    with page.expect_download() as saving:
-        page.get_by_label("Save as SVG").click()
-    assert "dog" in ElementTree.parse(saving.value.path()).getroot().itertext()
-    page.get_by_label("Tree pattern").fill("NP < (")
-    page.get_by_text("In the pattern, column").wait_for()
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"sentences": [3], "edit": {"kind": "step"}},
+        {
+            "sentences": [{"text": "a", "tokens": [1], "offsets": [[0, 1]], "given": None}],
+            "edit": {"kind": "step"},
+        },
+        {
+            "sentences": [{"text": "a", "tokens": ["a"], "offsets": [[0, 1]], "given": "(("}],
+            "edit": {"kind": "step"},
+        },
+        {
+            "sentences": [{"text": "a", "tokens": ["a"], "offsets": [[0, 1]], "given": None}],
+            "edit": {"kind": "label", "node": "x"},
+        },
+        {
+            "sentences": [{"text": "a", "tokens": ["a"], "offsets": [[0, 1]], "given": None}],
+            "edit": {"kind": "label", "node": 99},
+        },
+        {"sentences": []},
+    ],
+)
+def test_a_malformed_edit_is_refused(ask, fields):
+    assert ask(path="/api/edit", **fields)[0] == 400

@@ -5,6 +5,7 @@ All the content is written here, escaped. The scripts only show, hide, move and 
 
 import base64
 import hashlib
+import json
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from html import escape
 from importlib.resources import files
@@ -14,10 +15,10 @@ from typing import TypeAlias
 from nltk import ParserI, Tree
 from nltk.tree import ProbabilisticTree
 
-from nlp_parsers.display.escaping import markup
+from nlp_parsers.display.escaping import latex, markup
 from nlp_parsers.display.layout import flatten
-from nlp_parsers.display.page.chart import button, chart_card
-from nlp_parsers.display.trees import DOUBT, tree_to_latex, tree_to_svg
+from nlp_parsers.display.page.chart import FULL_WINDOW, button, chart_card
+from nlp_parsers.display.trees import DOUBT, tree_to_svg
 from nlp_parsers.errors import InputError, TreebankError
 from nlp_parsers.parsers.base import GrammarParser
 from nlp_parsers.route.capabilities import Analyzes, SpanAnalysis
@@ -28,10 +29,11 @@ Marks: TypeAlias = set[tuple[Hashable, int, int]]
 
 MAX_TREES = 50
 
-STYLE, TREE_SCRIPT, _CARDS_SCRIPT = (
-    files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "tree.js", "page.js")
+STYLE, TREE_SCRIPT, *_CARD_SCRIPTS = (
+    files(__package__).joinpath(name).read_text("utf-8")
+    for name in ("page.css", "tree.js", "export.js", "chart.js", "page.js")
 )
-SCRIPT = f'"use strict";\n{TREE_SCRIPT}\n{_CARDS_SCRIPT}'
+SCRIPT = "\n".join(['"use strict";', TREE_SCRIPT, *_CARD_SCRIPTS])
 _SCRIPT_HASH = base64.b64encode(hashlib.sha256(SCRIPT.encode()).digest()).decode()
 PAGE_START = f"""<!DOCTYPE html>
 <html lang="en">
@@ -60,13 +62,15 @@ def _parse_section(parser: ParserI, tokens: Iterable[Token]) -> str:
     tokens = list(tokens)
     if isinstance(parser, Analyzes):
         (analysis,) = parser.analyze([tokens])
-        return html_section(analysis.tree.leaves(), [analysis.tree], confidences=confidences_of(analysis))
+        return html_section(
+            analysis.tree.leaves(), [analysis.tree], title="Best parse", confidences=confidences_of(analysis)
+        )
     if not isinstance(parser, GrammarParser):
         return html_section(tokens, parser.parse(tokens))
     if reason := parser.explain(tokens):
         return html_section(tokens, [], parser=parser, note=reason)
     forest = parser.forest(tokens)
-    return html_section(tokens, forest.ranked(), count=forest.count(), parser=parser)
+    return html_section(tokens, forest.ranked(), count=forest.count(), endless=forest.cyclic, parser=parser)
 
 
 def html_page(sections: Iterable[str]) -> Iterator[str]:
@@ -80,7 +84,9 @@ def html_section(
     tokens: Iterable[Token],
     trees: Iterable[Tree],
     *,
+    title: str | None = None,
     count: int | None = None,
+    endless: bool = False,
     parser: GrammarParser | None = None,
     note: str | None = None,
     sentence: Sentence | None = None,
@@ -91,14 +97,15 @@ def html_section(
     """One sentence: the first of its `count` trees, a `note`, and the chart of a grammar's `parser`.
 
     Of trees that are no list, it takes MAX_TREES. `matches` are marked in each tree in place of the
-    constituents on which the trees differ. `more` is HTML to go under the sentence.
+    constituents on which the trees differ. `more` is HTML to go under the sentence. The `title` is by
+    default the number of parses, which is infinite if `endless`.
     """
     tokens = list(tokens)
     if not isinstance(trees, list):
         rest = iter(trees)
         trees = list(islice(rest, MAX_TREES))
         count = count if count is not None or next(rest, None) is None else -1
-    cards = _parses(trees, count, note, confidences, matches)
+    cards = _parses(trees, title, count, endless, note, confidences, matches)
     if parser is not None:
         cards += chart_card(parser, tokens)
     found = {word for _, start, end in (matches[0] if matches else set()) for word in range(start, end)}
@@ -147,8 +154,9 @@ def _figure(tree: Tree, marked: Marks, confidences: Mapping[tuple[int, int], flo
         brackets = format_tree(tree)
     except TreebankError:  # an empty word
         brackets = " ".join(str(tree).split())
+    in_latex = json.dumps([latex(box.text) for box in flatten(tree)], separators=(",", ":"))
     return (
-        f'<figure data-brackets="{escape(brackets)}" data-latex="{escape(tree_to_latex(tree))}">'
+        f'<figure data-brackets="{escape(brackets)}" data-latex="{escape(in_latex)}">'
         f"{tree_to_svg(tree, marked=marked, confidences=confidences)}"
         f"<figcaption>{probability_phrase(tree)}</figcaption></figure>"
     )
@@ -156,13 +164,17 @@ def _figure(tree: Tree, marked: Marks, confidences: Mapping[tuple[int, int], flo
 
 def _parses(
     trees: list[Tree],
+    title: str | None,
     count: int | None,
+    endless: bool,
     note: str | None,
     confidences: Mapping[tuple[int, int], float] | None,
     matches: Sequence[Marks] | None,
 ) -> str:
     """A `count` of -1 is for more than are shown."""
-    title = f"Over {len(trees)} parses" if count == -1 else count_phrase(count or len(trees))
+    if endless and trees:
+        title = "Infinitely many parses"
+    title = title or (f"Over {len(trees)} parses" if count == -1 else count_phrase(count or len(trees)))
     marks = [disputed(trees)] * len(trees) if matches is None else matches
     figures = "".join(_figure(tree, marked, confidences) for tree, marked in zip(trees, marks, strict=True))
     controls = ""
@@ -173,13 +185,17 @@ def _parses(
         copies = button("brackets", "Copy as brackets", "Brackets") + button(
             "latex", "Copy as LaTeX", "LaTeX"
         )
-        controls += f'<nav class="take">{copies}{button("svg", "Save as SVG", "SVG")}</nav>'
+        controls += f'<nav class="take">{copies}{button("svg", "Save as SVG", "SVG")}{FULL_WINDOW}</nav>'
     hints = []
     if any(marks):
         what = "are not in every parse shown" if matches is None else "match the pattern"
         hints.append(f'<span class="key">Marked</span> constituents {what}.')
     if confidences and min(confidences.values()) < DOUBT:
         hints.append('The model is unsure of the <span class="key doubt">dashed</span> ones.')
+    if endless and trees:
+        hints.append(
+            "A cycle of rules lets a constituent hold itself. Only the parses in which none does are shown."
+        )
     if trees and count and count != len(trees):
         hints.append(f"Showing the first {len(trees)}.")
     remarks = f'<p class="note">{"<br>".join(map(markup, note.splitlines()))}</p>' if note else ""

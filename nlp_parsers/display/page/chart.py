@@ -24,6 +24,9 @@ def button(action: str, label: str, text: str) -> str:
     )
 
 
+FULL_WINDOW = button("full", "Fill the window", "⤢")
+
+
 def chart_card(parser: GrammarParser, tokens: list[Token]) -> str:
     try:
         if len(tokens) > MAX_CHART_WORDS:
@@ -49,6 +52,9 @@ def chart_card(parser: GrammarParser, tokens: list[Token]) -> str:
         + button("forward", "Next step", "›")
         + button("finish", "Last step", "»")
         + f'<input type="range" min="1" max="{len(table.entries)}" aria-label="Step"><output></output>'
+        + button("smaller", "Smaller chart", "−")
+        + button("larger", "Larger chart", "+")
+        + FULL_WINDOW
     )
     return (
         f'<section class="chart" data-chart="{escape(json.dumps(data, separators=(",", ":")))}">'
@@ -56,7 +62,8 @@ def chart_card(parser: GrammarParser, tokens: list[Token]) -> str:
         f'<div class="beside"><div class="scroll">{_triangle(table) if table.triangle else _columns(table)}'
         f"</div>{rules}</div>"
         '<div class="detail" aria-live="polite"></div>'
-        '<p class="hint">Click any entry to see its children.</p></section>'
+        '<p class="hint">Click any entry to see its children. '
+        "Press Play, or « and then ›, to watch the chart fill.</p></section>"
     )
 
 
@@ -99,7 +106,7 @@ def _columns(table: Table) -> str:
 
 def _grammar(grammar: CFG, table: Table) -> tuple[str, dict[Rule, int]]:
     """The list of rules, and the number by which the entries name each."""
-    rules = [(rule_of(rule.lhs(), rule.rhs()), rule) for rule in grammar.productions()]
+    rules = [(rule_of(rule), rule) for rule in grammar.productions()]
     if len(rules) > MAX_RULES:
         used = {rule for entry in table.entries for rule in entry.rules}
         rules = [pair for pair in rules if pair[0] in used]

@@ -1,3 +1,4 @@
+// The cards of a sentence. Each part's set-up gives a `save` and a `restore` of how it is being looked at.
 function element(tag, text, className = "") {
   const node = document.createElement(tag);
   node.textContent = text;
@@ -19,36 +20,12 @@ function control(section, actions) {
   });
 }
 
-async function copy(text, button) {
-  try {
-    await navigator.clipboard.writeText(text);
-  } catch {
-    // A saved page may not be allowed the clipboard, except in the old way.
-    const field = document.body.appendChild(element("textarea", text));
-    field.select();
-    document.execCommand("copy");
-    field.remove();
-    button.focus();
-  }
-  button.classList.add("copied");
-  setTimeout(() => button.classList.remove("copied"), 1500);
+function fillWindow(section, wanted = !section.classList.contains("full")) {
+  section.classList.toggle("full", wanted);
+  section.querySelector("[data-action=full]")?.setAttribute("aria-pressed", wanted);
 }
 
-function download(name, text, type) {
-  const link = document.createElement("a");
-  link.href = URL.createObjectURL(new Blob([text], { type }));
-  link.download = name;
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 10000);
-}
-
-function saveImage(svg) {
-  const image = svg.cloneNode(true);
-  image.removeAttribute("style");
-  download("tree.svg", new XMLSerializer().serializeToString(image), "image/svg+xml");
-}
-
-function setUpParses(section) {
+function setUpParses(section, trees, sentence) {
   const figures = [...section.querySelectorAll("figure")];
   let shown = 0;
   function show(index) {
@@ -61,142 +38,39 @@ function setUpParses(section) {
     back: () => show(shown - 1),
     forward: () => show(shown + 1),
     brackets: (event) => copy(figures[shown].dataset.brackets, event.target),
-    latex: (event) => copy(figures[shown].dataset.latex, event.target),
-    svg: () => saveImage(figures[shown].querySelector("svg")),
+    latex: (event) => copy(toLatex(trees[shown].svg, trees[shown].nodes, JSON.parse(figures[shown].dataset.latex)), event.target),
+    svg: () => saveImage(trees[shown].svg, sentence, figures.length > 1 ? shown + 1 : 0),
+    full: () => fillWindow(section),
   });
   show(0);
+  return { save: () => shown, restore: (index) => show(Math.min(index, figures.length - 1)) };
 }
 
-function setUpChart(section) {
-  const { words, entries, maxWays } = JSON.parse(section.dataset.chart);
-  const [slider, detail, frame, play] = ["input", ".detail", ".scroll", "[data-action=play]"].map((selector) =>
-    section.querySelector(selector),
-  );
-  const heads = [...section.querySelectorAll("[data-word]")];
-  const buttons = [];
-  for (const button of section.querySelectorAll(".entry")) buttons[Number(button.dataset.entry)] = button;
-  const last = entries.length - 1;
-  const rules = [...section.querySelectorAll("[data-rule]")];
-  let step = 0;
-  let timer = null;
-
-  function markChildren(way) {
-    const children = new Set(way.map(([, , , entry]) => entry));
-    buttons.forEach((button, number) => button.classList.toggle("child", children.has(number)));
-    const read = way.filter(([, start, end, entry]) => entry === null && start < end).map(([, start]) => start);
-    for (const head of heads) head.classList.toggle("child", read.includes(Number(head.dataset.word)));
-  }
-
-  function markRule(number) {
-    const used = rules.filter((rule) => rule.classList.toggle("current", Number(rule.dataset.rule) === number));
-    if (used.length) reveal(used[0], used[0].parentNode);
-  }
-
-  function describe(number) {
-    const { text, start, end, operator, ways, rules: used, probabilities } = entries[number];
-    buttons.forEach((button, other) => button.classList.toggle("current", other === number));
-    for (const head of heads) {
-      head.classList.toggle("covered", start <= Number(head.dataset.word) && Number(head.dataset.word) < end);
-    }
-    const title = element("p", "");
-    title.append(element("b", `${text} [${start},${end}]`));
-    if (start < end) title.append(` over “${words.slice(start, end).join(" ")}”`);
-    if (operator) title.append(element("span", ` · ${operator}`, "hint"));
-    // An analysis belongs to the chart only once its children do.
-    const known = ways.slice(0, maxWays).filter((way) => way.length && way.every(([, , , entry]) => entry <= step));
-    const choices = known.map((way) => {
-      const parts = way.map(([label, from, to]) => `${label} [${from},${to}]`);
-      const index = ways.indexOf(way);
-      const odds = probabilities.length ? `, p = ${probabilities[index].toPrecision(2)}` : "";
-      const choice = element("button", parts.join(" + ") + odds, "way");
-      choice.addEventListener("click", () => {
-        for (const other of choices) other.setAttribute("aria-pressed", other === choice);
-        markChildren(way);
-        markRule(used[index] ?? used[0]);
-      });
-      return choice;
-    });
-    const lead = choices.length > 1 ? `Built in ${choices.length} ways: ` : "Built from: ";
-    detail.replaceChildren(title, element("span", choices.length ? lead : "No children.", "hint"), ...choices);
-    if (ways.length > maxWays) detail.append(element("span", "and more", "hint"));
-    if (choices.length) choices[0].click();
-    else {
-      markChildren([]);
-      markRule(used[0]);
-    }
-  }
-
-  // Scrolls one box alone; scrollIntoView would move the page from under the buttons.
-  function reveal(item, box = frame) {
-    const inner = item.getBoundingClientRect();
-    const outer = box.getBoundingClientRect();
-    const gap = (before, after) => Math.min(0, before - 8) + Math.max(0, after + 8);
-    box.scrollBy(gap(inner.left - outer.left, inner.right - outer.right), gap(inner.top - outer.top, inner.bottom - outer.bottom));
-  }
-
-  // A wide table shrinks to fit while it stays legible, and then scrolls.
-  function fit() {
-    const table = frame.firstChild;
-    table.style.zoom = 1;
-    table.style.zoom = Math.max(0.6, Math.min(1, (frame.clientWidth - 14) / table.offsetWidth));
-  }
-
-  function show(index) {
-    step = Math.max(0, Math.min(last, index));
-    buttons.forEach((button, number) => button.classList.toggle("later", number > step));
-    slider.value = step + 1;
-    section.querySelector("output").textContent = `${step + 1} of ${entries.length}`;
-    describe(step);
-  }
-
-  function pause() {
-    clearInterval(timer);
-    timer = null;
-    play.textContent = "Play";
-  }
-
-  function go(index) {
-    pause();
-    show(index);
-    reveal(buttons[step]);
-  }
-
-  function playOrPause() {
-    if (timer) return pause();
-    go(step === last ? 0 : step);
-    play.textContent = "Pause";
-    timer = setInterval(() => {
-      show(step + 1);
-      reveal(buttons[step]);
-      if (step === last) pause();
-    }, 800);
-  }
-
-  control(section, {
-    restart: () => go(0),
-    back: () => go(step - 1),
-    forward: () => go(step + 1),
-    finish: () => go(last),
-    play: playOrPause,
-  });
-  new ResizeObserver(() => requestAnimationFrame(fit)).observe(section.parentNode);
-  fit();
-  slider.addEventListener("input", () => go(slider.value - 1));
-  buttons.forEach((button, number) =>
-    button.addEventListener("click", () => {
-      pause();
-      describe(number);
+function setUpArticle(article) {
+  const trees = setUpTrees(article);
+  const sections = [...article.querySelectorAll("section")];
+  const parses = setUpParses(sections[0], trees, article.querySelector("h1").textContent);
+  const chart = sections[1]?.matches(".chart") ? setUpChart(sections[1]) : null;
+  return {
+    trees,
+    save: () => ({
+      trees: trees.map((tree) => tree.save()),
+      parse: parses.save(),
+      chart: chart?.save(),
+      full: sections.findIndex((section) => section.classList.contains("full")),
     }),
-  );
-  show(0);
-}
-
-function setUpArticles(root) {
-  root.querySelectorAll("article").forEach(setUpTrees);
-  root.querySelectorAll(".parses").forEach(setUpParses);
-  root.querySelectorAll(".chart").forEach(setUpChart);
+    restore(view) {
+      if (sections[view.full]) fillWindow(sections[view.full], true);
+      view.trees.forEach((saved, number) => trees[number]?.restore(saved));
+      parses.restore(view.parse);
+      if (view.chart) chart?.restore(view.chart);
+    },
+  };
 }
 
 document.body.classList.add("live");
 document.title = document.querySelector("article h1")?.textContent ?? document.title;
-setUpArticles(document);
+document.addEventListener("keydown", (event) => {
+  if (event.key === "Escape") document.querySelectorAll("section.full").forEach((section) => fillWindow(section, false));
+});
+document.querySelectorAll("article").forEach(setUpArticle);

@@ -1,9 +1,9 @@
 // Zoom, folding and pointing for the trees under `root`. It needs no style sheet, so a notebook can use it too.
 function setUpTrees(root) {
-  if (root.hasTrees) return;
+  if (root.hasTrees) return [];
   root.hasTrees = true;
   const tokens = [...root.querySelectorAll(".token")];
-  for (const figure of root.querySelectorAll("figure")) setUpTree(figure, tokens);
+  return [...root.querySelectorAll("figure")].map((figure) => setUpTree(figure, tokens));
 }
 
 // The nodes that trees.py wrote, each before its children.
@@ -12,6 +12,7 @@ function readTree(svg) {
   return [...svg.querySelectorAll(".node")].map((group) => {
     const [depth, start, end, width] = group.dataset.node.split(" ").map(Number);
     const node = { group, depth, start, end, width, children: [], parent: path[depth - 1], text: group.lastChild };
+    node.name = `${node.text.textContent} ${start} ${end}`; // the same in another tree of these words
     node.parent?.children.push(node);
     path[depth] = node;
     return node;
@@ -56,20 +57,24 @@ function drawTree(svg, nodes) {
   set(svg, { width, height, viewBox: `0 0 ${width} ${height}` });
 }
 
-// Puts the picture in a frame with buttons. Gives a function that sizes the picture again.
+// Puts the picture in a frame with buttons. It shrinks to fit only while it can be read, and then scrolls.
 function addZoom(figure, svg) {
-  const [bar, frame] = [document.createElement("div"), document.createElement("div")];
+  const LEGIBLE = 0.87; // of the 15-pixel text
+  const bar = document.createElement("div");
+  const frame = document.createElement("div");
   bar.className = "zoom";
   bar.style.cssText = "display:flex;gap:4px;justify-content:flex-end";
+  frame.className = "frame";
   frame.style.cssText = "overflow:auto;max-width:100%";
   figure.prepend(bar, frame);
   frame.append(svg);
   let scale = null; // null fits the frame
   function resize() {
     const middle = (frame.scrollLeft + frame.clientWidth / 2) / frame.scrollWidth;
+    const width = Number(svg.getAttribute("width"));
     svg.style.maxWidth = scale ? "none" : "100%";
-    svg.style.width = scale ? `${scale * svg.getAttribute("width")}px` : "";
-    frame.style.maxHeight = scale ? "80vh" : "";
+    svg.style.minWidth = scale ? "" : `${LEGIBLE * width}px`;
+    svg.style.width = scale ? `${scale * width}px` : `calc(${width}px * var(--enlarged, 1))`;
     frame.scrollLeft = middle * frame.scrollWidth - frame.clientWidth / 2;
   }
   function zoom(factor) {
@@ -84,13 +89,26 @@ function addZoom(figure, svg) {
     button.addEventListener("click", () => zoom(factor));
     bar.append(button);
   }
-  return resize;
+  resize();
+  // A tree that is too wide opens on its root.
+  const root = svg.querySelector("text").getBoundingClientRect();
+  frame.scrollLeft += root.left - frame.getBoundingClientRect().left - frame.clientWidth / 2;
+  return {
+    resize,
+    save: () => ({ scale, left: frame.scrollLeft }),
+    restore(view) {
+      scale = view.scale;
+      resize();
+      frame.scrollLeft = view.left;
+    },
+  };
 }
 
 function setUpTree(figure, tokens) {
   const svg = figure.querySelector("svg");
   const nodes = readTree(svg);
-  const resize = addZoom(figure, svg);
+  const zoom = addZoom(figure, svg);
+  const tree = { svg, nodes, onClick: (node) => fold(node) };
   const canFold = (node) => node.children.length > 1 || node.children[0]?.children.length > 0;
   const wordsOf = ({ start, end }) =>
     nodes.filter((node) => !node.children.length && start <= node.start && node.start < Math.min(node.end, end));
@@ -117,7 +135,7 @@ function setUpTree(figure, tokens) {
     }
     node.text.setAttribute("aria-expanded", !node.folded);
     drawTree(svg, nodes);
-    resize();
+    zoom.resize();
   }
 
   // The tree is one stop for the Tab key, and the arrow keys move within it.
@@ -143,9 +161,17 @@ function setUpTree(figure, tokens) {
     }
     group.addEventListener("pointerenter", () => point(node));
     group.addEventListener("pointerleave", () => point(null));
-    group.addEventListener("click", () => fold(node));
+    group.addEventListener("click", () => tree.onClick(node));
     text.addEventListener("focus", () => point(node));
     text.addEventListener("blur", () => point(null));
     text.addEventListener("keydown", (event) => walk(node, event));
   }
+  return Object.assign(tree, {
+    fold,
+    save: () => ({ folded: nodes.filter((node) => node.folded).map((node) => node.name), zoom: zoom.save() }),
+    restore(view) {
+      for (const node of nodes) if (view.folded.includes(node.name) && !node.folded) fold(node);
+      zoom.restore(view.zoom);
+    },
+  });
 }
