@@ -1,6 +1,6 @@
 """The few things that lower layers need from higher ones. `wiring.py` fills each of these slots."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Generic, ParamSpec, TypeVar
 
 Arguments = ParamSpec("Arguments")
@@ -26,3 +26,5 @@ match_spans: Hook[[object, object], list[object]] = Hook()
 conll_tokens: Hook[[Iterable[str], str], Iterator[Sequence[object]]] = Hook()
 # The tags that a bundled model, given by its name, finds for each sentence's words.
 tag_words: Hook[[Sequence[Sequence[str]], str], list[Sequence[str]]] = Hook()
+# How often each rule of a PCFG is used in some sentences, on average, and each sentence's log2 probability.
+expected_counts: Hook[[object, Sequence[Sequence[Hashable]]], tuple[list[float], list[float]]] = Hook()

@@ -1,6 +1,6 @@
 """Fill the slots in `hooks.py`. Each function imports what it needs only when it is called."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 from nlp_parsers import hooks
 
@@ -33,3 +33,12 @@ def _tag_words(sentences: Sequence[Sequence[str]], model: str) -> list[Sequence[
     from nlp_parsers.models.loading import shared_model
 
     return [analysis.tags for analysis in shared_model(model).analyze(sentences)]
+
+
+@hooks.expected_counts.filled_by
+def _expected_counts(
+    grammar: object, sentences: Sequence[Sequence[Hashable]]
+) -> tuple[list[float], list[float]]:
+    from nlp_parsers.parsers.cky.counting import expected_counts
+
+    return expected_counts(grammar, sentences)

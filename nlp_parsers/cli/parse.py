@@ -165,6 +165,7 @@ def command(
         from nlp_parsers.corpus.job import Job
         from nlp_parsers.corpus.writers.words import WordByWord
         from nlp_parsers.display import trace_lines
+        from nlp_parsers.display.handouts import trace_in_latex, trace_in_svg
         from nlp_parsers.models.base import TrainedParser
         from nlp_parsers.parsers import ViterbiParser
         from nlp_parsers.route import Wishes, route_for
@@ -192,7 +193,7 @@ def command(
     wishes = Wishes(
         trees=0 if extras.count else kind.MOST if gives_all else best or 1,
         count=gives_all,
-        trace=trace_lines if extras.trace else None,
+        trace={"latex": trace_in_latex, "svg": trace_in_svg}.get(form, trace_lines) if extras.trace else None,
         spelling=extras.spelling,
         repair=extras.repair,
         fragments=extras.fragments,

@@ -34,7 +34,7 @@ _SIGNS = (
     rb"# newdoc id = .*\n.*\n.*\n# constituency = ",
     rb"# log2 p = |\(\(\)\)|\([^\s()]+\s+\([^\s()]+\s",
     rb".*\[(NP|VP|PP|ADJP|ADVP|INTJ) [^\n\]]+\]",
-    rb"<svg xmlns|\\begin\{forest\}|digraph |.*\n *\xe2\x94",
+    rb"<svg xmlns|\\begin\{forest\}|% The preamble needs |digraph |.*\n *\xe2\x94",
 )
 
 

@@ -44,16 +44,26 @@ def _pad(text: str, width: int) -> str:
     return text + " " * (width - cell_len(text))
 
 
+def cell_labels(table: Table) -> dict[tuple[int, int], list[str]]:
+    """The entries of each cell of a triangle. In a PCFG's, each has the probability of its best tree."""
+    labels: dict[tuple[int, int], list[str]] = {}
+    for entry in table.entries:
+        odds = f" {entry.probabilities[0]:.3g}" if entry.probabilities else ""
+        labels.setdefault((entry.start, entry.end), []).append(entry.text + odds)
+    return labels
+
+
 def _triangle_lines(table: Table) -> Iterator[str]:
     size = len(table.words)
     if not size:
         return
-    labels: dict[tuple[int, int], list[str]] = {}
-    for entry in table.entries:
-        labels.setdefault((entry.start, entry.end), []).append(entry.text)
+    labels = cell_labels(table)
+    is_weighted = any(entry.probabilities for entry in table.entries)
     room = max(_LEAST_CELL, _LINE_WIDTH // size - 3)
 
     def cell(start: int, end: int) -> list[str]:
+        if is_weighted:
+            return [f"[{start},{end}]", *labels.get((start, end), ())]
         text = ", ".join(labels.get((start, end), ()))
         return [
             f"[{start},{end}]",

@@ -63,7 +63,7 @@ def _join(pieces: list[tuple[int, str]]) -> str:
     return "".join(parts)
 
 
-def _pixels(text: str) -> int:
+def text_width(text: str) -> int:
     """A generous guess at the width in a 15-pixel sans-serif, as no font is at hand to measure."""
     return sum(
         5 if c in "iljtfr.,:;'!|I -" else 14 if c in "mwMW@%" else 11 if c.isupper() else 9 * cell_len(c)
@@ -82,7 +82,7 @@ def tree_to_svg(
     A phrase whose span has a low value in `confidences` is drawn in grey, with dashed branches.
     """
     boxes = flatten(tree)
-    width = place(boxes, _pixels, 12) + 2 * _MARGIN
+    width = place(boxes, text_width, 12) + 2 * _MARGIN
     bottom = boxes[0].height * _LEVEL + 22
     nodes = []
     for box in boxes:
@@ -104,7 +104,7 @@ def tree_to_svg(
 
 def _node(box: Box, bottom: int, marked: bool, confidence: float | None) -> str:
     """A label with its branches, or a word. page/tree.js moves these parts about by `data-node`."""
-    x, y, width = box.x + _MARGIN, box.depth * _LEVEL + 22, _pixels(box.text)
+    x, y, width = box.x + _MARGIN, box.depth * _LEVEL + 22, text_width(box.text)
     doubtful = confidence is not None and confidence < DOUBT
     if box.children:
         path = "".join(f"M{x} {y + 8}L{child.x + _MARGIN} {y + _LEVEL - 17}" for child in box.children)

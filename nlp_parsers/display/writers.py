@@ -8,6 +8,7 @@ from nltk import Tree
 from nlp_parsers.corpus.job import Answer
 from nlp_parsers.corpus.writers.trees import TreeWriter
 from nlp_parsers.display.graphs import forest_to_dot
+from nlp_parsers.display.handouts import WITHIN_THE_LINE
 from nlp_parsers.display.page.builder import MAX_TREES, PAGE_END, PAGE_START, confidences_of, html_section
 from nlp_parsers.display.trees import tree_to_latex, tree_to_svg, tree_to_text
 from nlp_parsers.parsers.base import GrammarParser
@@ -42,6 +43,7 @@ class Text(TreeWriter):
 
 class Svg(TreeWriter):
     MOST = 1
+    HAS_TRACE = True
 
     def _tree(self, tree: Tree | None, sentence: Sentence, rank: int) -> str:
         return f"{tree_to_svg(Tree('', ['(no parse)']) if tree is None else tree)}\n"
@@ -62,6 +64,16 @@ class Svg(TreeWriter):
 
 
 class Latex(TreeWriter):
+    HAS_TRACE = True
+
+    def __call__(self, answer: Answer, sentence: Sentence) -> str:
+        text = super().__call__(answer, sentence)
+        if not answer.trace:
+            return text
+        # On a handout, the trees fit the paper as the chart does.
+        text = text.replace("\\begin{forest}", f"{WITHIN_THE_LINE}\n\\begin{{forest}}")
+        return text.replace("\\end{forest}", "\\end{forest}}")
+
     def _tree(self, tree: Tree | None, sentence: Sentence, rank: int) -> str:
         return f"{self._heading(tree, '%')}{'% no parse' if tree is None else tree_to_latex(tree)}\n\n"
 

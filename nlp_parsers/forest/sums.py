@@ -73,8 +73,22 @@ class Distribution:
     @cached_property
     def marginals(self) -> Floats:
         """The probability that a tree holds each node; for an empty node, how often it does on average."""
+        uses, returns = self._outside
+        return uses / returns
+
+    def edge_counts(self) -> Floats:
+        """How often a tree takes each edge, on average."""
+        graph = self.graph
+        owners = np.repeat(np.arange(len(graph.nodes)), np.diff(graph.first))
+        below = self.inside[np.maximum(graph.edges[:, LEFT:], NONE)].sum(axis=1)
+        return self._outside[0][owners] * 2 ** (graph.weights + below - self.inside[owners])
+
+    @cached_property
+    def _outside(self) -> tuple[Floats, Floats]:
+        """How often a tree holds each node on average, and how often one that holds it at all does."""
         graph = self.graph
         uses = np.zeros(len(self.inside))
+        returns = np.ones(len(graph.nodes))
         uses[0] = 1.0
         arrays = graph.first, graph.edges, graph.weights, self.inside, uses
         done = len(graph.order)
@@ -91,10 +105,11 @@ class Distribution:
             np.add.at(uses, children.ravel(), np.repeat(totals[owners] * 2**scores, 2))
             # A tree that reaches a node at all is expected to pass it visits[v, v] times.
             is_empty = graph.nodes[members[0], START] == graph.nodes[members[0], END]
-            uses[members] = totals if is_empty else totals / visits.diagonal()
+            uses[members] = totals
+            returns[members] = 1.0 if is_empty else visits.diagonal()
             done = start
         kernels.spread_uses(graph.order[:done], *arrays)
-        return uses[:-1]
+        return uses[:-1], returns
 
     def _draw_edge(self, node: int, generator: random.Random) -> int:
         if node not in self._running_totals:

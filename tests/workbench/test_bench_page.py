@@ -267,7 +267,7 @@ def test_text_stays_legible_and_prints_in_its_place(page, width):
     assert 15 * svg.bounding_box()["width"] / int(svg.get_attribute("width")) >= 13
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     page.get_by_label("Copy as LaTeX").first.click()
-    assert page.evaluate("navigator.clipboard.readText()").startswith("\\resizebox")
+    assert page.evaluate("navigator.clipboard.readText()").startswith("\\noindent\\resizebox")
     page.get_by_label("Fill the window").first.click()
     assert page.locator("section.full").bounding_box() == {"x": 0, "y": 0, "width": width, "height": 800}
     page.keyboard.press("Escape")

@@ -32,8 +32,8 @@ def firefox(tmp_path):
                 size = b"".join(takewhile(bytes.isdigit, iter(lambda: stream.read(1), b"")))
                 return json.loads(stream.read(int(size)))
 
-            def send(name, **arguments):
-                message = json.dumps([0, 1, f"WebDriver:{name}", arguments]).encode()
+            def send(action, **arguments):
+                message = json.dumps([0, 1, f"WebDriver:{action}", arguments]).encode()
                 stream.write(b"%d:%s" % (len(message), message))
                 stream.flush()
                 _, _, error, result = receive()

@@ -49,6 +49,6 @@ function toLatex(svg, nodes, texts) {
     }
   });
   forest += `${"]".repeat(depth + 1)}\n\\end{forest}`;
-  const fitted = `\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{%\n${forest}}`;
+  const fitted = `\\noindent\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{%\n${forest}}`;
   return `${svg.getAttribute("width") > PAPER_PIXELS ? fitted : forest}\n% The preamble needs \\usepackage[linguistics]{forest}\n`;
 }

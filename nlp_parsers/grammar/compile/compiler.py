@@ -13,7 +13,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 from nltk.featstruct import FeatStruct
-from nltk.grammar import CFG, PCFG, Nonterminal
+from nltk.grammar import CFG, PCFG, Nonterminal, Production
 
 from nlp_parsers.errors import GrammarError
 from nlp_parsers.grammar.compile.rules import IMPOSSIBLE, NONE, Flags, RuleTable
@@ -65,7 +65,7 @@ class CompiledGrammar:
                 entry = self.lexicon.setdefault(children[0], {})
                 entry[parent] = entry.get(parent, 0.0) + weight
             else:
-                rule = (parent, *self._binarize([self._symbol(child) for child in children]))
+                rule = self.rule_of(production)
                 rules[rule] = rules.get(rule, 0.0) + weight
         rules.update(((part, *pair), 1.0) for pair, part in self._parts.items())
 
@@ -74,6 +74,11 @@ class CompiledGrammar:
         parents, lefts, rights = np.array(list(rules), np.int32).reshape(-1, 3).T
         weights = [log_weight(weight) for weight in rules.values()]
         self.rules = RuleTable(labels, self._size, parents, lefts, rights, weights)
+
+    def rule_of(self, production: Production) -> tuple[int, int, int]:
+        """The parent and the children of the table's rule for a production that is not in the lexicon."""
+        children = self._binarize([self._symbol(child) for child in production.rhs()])
+        return self.categories[production.lhs().symbol()], *children
 
     def _fresh_symbol(self) -> int:
         self._size += 1

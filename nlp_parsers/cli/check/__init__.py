@@ -1,0 +1,1 @@
+"""`nlp-parsers check`: report on grammars, or mark them against sentences."""
