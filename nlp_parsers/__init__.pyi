@@ -61,6 +61,7 @@ from .parsers import ViterbiParser as ViterbiParser
 from .parsers import load_parser as load_parser
 from .treebank import TreePattern as TreePattern
 from .treebank import TreeRewriter as TreeRewriter
+from .treebank import complexity as complexity
 from .treebank import head_word as head_word
 from .treebank import lexicalize as lexicalize
 from .treebank import normalize as normalize

@@ -51,6 +51,7 @@ _TABLE = [
     Format(
         "conllu", "conllu", _TEXT + "conll:read_conllu", "corpus.writers.conllu:Conllu", _TREES + "conllu"
     ),
+    Format("ud", writer="corpus.writers.conllu:Universal", tree_writer=_TREES + "ud"),
     Format("svg", "svg", writer="display.writers:Svg"),
     Format("latex", "tex", writer="display.writers:Latex"),
     Format("dot", "dot gv", writer="display.writers:Dot"),

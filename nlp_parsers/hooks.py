@@ -1,7 +1,7 @@
 """The few things that lower layers need from higher ones. `wiring.py` fills each of these slots."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from typing import Generic, ParamSpec, TypeVar
+from typing import Any, Generic, ParamSpec, TypeVar
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -20,8 +20,10 @@ class Hook(Generic[Arguments, Result]):
 
 # The notebook picture of a forest or a chart.
 picture: Hook[[object], str] = Hook()
-# A tree pattern's matches in a spaCy Doc or Span.
-match_spans: Hook[[object, object], list[object]] = Hook()
+# A tree pattern's matches in a spaCy Doc or Span, with the `namings` and `repeats` of `finditer`.
+match_spans: Hook[[object, object, bool, bool], Iterator[Any]] = Hook()
+# The trees of a spaCy Doc or Span.
+doc_trees: Hook[[object], Iterable[Any]] = Hook()
 # The tokens of each sentence in the lines of a CoNLL file of chunks, given the file's name for messages.
 conll_tokens: Hook[[Iterable[str], str], Iterator[Sequence[object]]] = Hook()
 # The tags that a bundled model, given by its name, finds for each sentence's words.

@@ -13,12 +13,19 @@ def _picture(item: object) -> str:
 
 
 @hooks.match_spans.filled_by
-def _match_spans(pattern: object, parsed: object) -> list[object]:
+def _match_spans(pattern: object, parsed: object, namings: bool, repeats: bool) -> Iterator[object]:
     from nlp_parsers.pipeline.matching import match_spans
     from nlp_parsers.treebank.patterns.pattern import TreePattern
 
     assert isinstance(pattern, TreePattern)
-    return list(match_spans(pattern, parsed))
+    return match_spans(pattern, parsed, namings, repeats)
+
+
+@hooks.doc_trees.filled_by
+def _doc_trees(parsed: object) -> Iterable[object]:
+    from nlp_parsers.pipeline.matching import doc_trees
+
+    return doc_trees(parsed)
 
 
 @hooks.conll_tokens.filled_by

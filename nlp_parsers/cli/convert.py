@@ -63,14 +63,14 @@ def reading_trees(
             say(f"Skipped {len(reader.skipped)} malformed tree{'s' if len(reader.skipped) > 1 else ''}.")
 
 
-def _normalized(trees: Iterable["Tree"]) -> Iterator["Tree | None"]:
+def _normalized(trees: Iterable["Tree"], keep_function_tags: bool) -> Iterator["Tree | None"]:
     """A failed parse keeps its place, but a tree of mere markup goes."""
     from nlp_parsers.treebank import normalize
 
     for tree in trees:
         if not tree:
             yield None
-        elif cleaned := normalize(tree):
+        elif cleaned := normalize(tree, keep_function_tags=keep_function_tags):
             cleaned.conllu = getattr(tree, "conllu", [])
             yield cleaned
 
@@ -111,5 +111,8 @@ def command(
             return
         trees = rewriting.trees(reader) if rewrite else reader
         treebank.write_trees(
-            _normalized(trees) if normalize else trees, output, format=to and to.value, rules=rules
+            _normalized(trees, to == "ud") if normalize else trees,
+            output,
+            format=to and to.value,
+            rules=rules,
         )

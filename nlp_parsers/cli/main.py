@@ -34,6 +34,7 @@ COMMANDS = (
     "score",
     "convert",
     "search",
+    "measure",
     "serve",
 )
 

@@ -167,6 +167,7 @@ def command(
         from nlp_parsers.display import trace_lines
         from nlp_parsers.display.handouts import trace_in_latex, trace_in_svg
         from nlp_parsers.models.base import TrainedParser
+        from nlp_parsers.models.loading import has_function_tags, with_function_tags
         from nlp_parsers.parsers import ViterbiParser
         from nlp_parsers.route import Wishes, route_for
         from nlp_parsers.route.capabilities import Analyzes
@@ -183,6 +184,8 @@ def command(
     choice = options.choice(source, extras.word_by_word)
     parser = open_parser(choice)
     extras.check_parser(parser, options.algorithm)
+    if kind.WANTS_FUNCTIONS and has_function_tags(parser):
+        parser = with_function_tags(parser)
     if kind.NEEDS_GRAMMAR and not options.grammar:
         raise InputError(f"--format {form} draws the forest of a grammar's parses, and needs --grammar")
 

@@ -1,6 +1,6 @@
 """The work of `search`: match patterns against a treebank's trees, or against text as it is parsed."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
@@ -8,7 +8,7 @@ from nltk import Tree
 
 from nlp_parsers.corpus.job import BAD_INPUT, DONE, Answer, Job, Outcome
 from nlp_parsers.errors import LimitError
-from nlp_parsers.text.documents import Record, Sentence
+from nlp_parsers.text.documents import Record, Sentence, word_of
 from nlp_parsers.treebank.formats.brackets import format_tree, parse_brackets
 from nlp_parsers.treebank.nodes import is_trace, tagged_words
 from nlp_parsers.treebank.patterns.index import Index
@@ -61,6 +61,23 @@ def tree_sentence(record: TreeRecord, tree: Tree) -> Sentence:
     return Sentence(replace(record, text=" ".join(spoken)), 1, words, offsets, 0, end)
 
 
+def _respelled(sentence: Sentence, words: list[str]) -> Sentence:
+    """The sentence with a rewritten tree's words as its tokens. Each is some old tokens joined, or is new."""
+    old = list(map(word_of, sentence.tokens))
+    offsets = []
+    at = 0
+    for word in words:
+        first = last = next((place for place in range(at, len(old)) if word.startswith(old[place])), len(old))
+        while last < len(old) and word.startswith("".join(old[first : last + 1])):
+            last += 1
+        end = sentence.offsets[at - 1][1] if at else sentence.start
+        offsets.append(
+            (sentence.offsets[first][0], sentence.offsets[last - 1][1]) if first < last else (end, end)
+        )
+        at = last if first < last else at
+    return sentence._replace(tokens=list(words), offsets=offsets)
+
+
 @dataclass
 class Finder:
     """With `namings`, a node is a hit for each way to fill its pattern's names."""
@@ -69,6 +86,8 @@ class Finder:
     namings: bool
 
     def __call__(self, tree: Tree, place: str) -> list[Hit]:
+        if not self.patterns:
+            return []
         index = Index(tree, self.patterns[0].rules)
         try:
             hits = [
@@ -91,6 +110,7 @@ class SearchJob(Job):
 
     in_trees: Finder
     in_text: Finder
+    prepare_tree: Callable[[Tree], Tree] | None = field(default=None, kw_only=True)  # before it is searched
 
     def __call__(self, records: list[Record]) -> list[Outcome]:
         try:
@@ -102,6 +122,7 @@ class SearchJob(Job):
 
     def _tree(self, record: TreeRecord) -> Outcome:
         tree = parse_brackets(record.text)[0] if record.tree is None else record.tree
+        tree = self.prepare_tree(tree) if self.prepare_tree else tree
         hits = self.in_trees(tree, record.place)
         if not hits and not self.write.counts_words:
             return Outcome("", DONE, [])
@@ -112,6 +133,9 @@ class SearchJob(Job):
     def _outcome(self, results: Iterable[tuple[Sentence, Answer]]) -> Outcome:
         found = []
         for sentence, answer in results:
+            if self.prepare_tree and answer.tree is not None:
+                answer.trees = [self.prepare_tree(answer.tree)]
+                sentence = _respelled(sentence, answer.trees[0].leaves())
             hits = [] if answer.tree is None else self.in_text(answer.tree, sentence.record.place)
             found.append((sentence, Found(**vars(answer), hits=hits)))
         return super()._outcome(found)

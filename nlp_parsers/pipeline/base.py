@@ -95,6 +95,10 @@ class Component(Pipe):
     def _check(self, parser: ParserI) -> None:
         raise NotImplementedError
 
+    def _routed(self) -> ParserI:
+        """The parser or chunker that sentences are sent to."""
+        return self._worker
+
     def _analyze(self, route: Route, tasks: list[Task]) -> Iterable[Result]:
         raise NotImplementedError
 
@@ -159,7 +163,7 @@ class Component(Pipe):
         """Analyse the sentences of all the Docs together, and change nothing."""
         self.load()
         split = [_split(doc, self._whole_spans(doc)) for doc in docs]
-        route = route_for(self._worker, Wishes(explain=False))
+        route = route_for(self._routed(), Wishes(explain=False))
         tasks = (
             task
             for doc, (_, sentences) in zip(docs, split, strict=True)

@@ -10,7 +10,7 @@ from nlp_parsers.chunking.from_trees import chunk_spans, chunks_of, require_chun
 from nlp_parsers.chunking.spans import tokens_of
 from nlp_parsers.errors import InputError, LimitError
 from nlp_parsers.languages import DEFAULT, load_profile, profile_of
-from nlp_parsers.models.loading import default_model
+from nlp_parsers.models.loading import default_model, has_function_tags, with_function_tags
 from nlp_parsers.models.profiled import ProfiledModel
 from nlp_parsers.opening import Choice
 from nlp_parsers.parsers.base import GrammarParser
@@ -23,7 +23,7 @@ from nlp_parsers.pipeline.terminals import Terminals
 from nlp_parsers.route import Answer, Route
 from nlp_parsers.route.capabilities import Analyzes
 from nlp_parsers.text.documents import Kept, Token
-from nlp_parsers.treebank.nodes import TOP
+from nlp_parsers.treebank.nodes import TOP, function_of
 
 ALGORITHMS = ("cky", "earley", "viterbi")
 
@@ -106,6 +106,14 @@ class ConstituencyParser(Component):
             results.append(Result(_tags(tokens, parse), chunks, parse))
         return results
 
+    def _hides_functions(self) -> bool:
+        """Function tags that were not asked for are still found, and kept aside for patterns."""
+        worker = self._worker
+        return worker is not None and has_function_tags(worker) and not worker.function_tags
+
+    def _routed(self) -> ParserI:
+        return with_function_tags(self._worker) if self._hides_functions() else self._worker
+
     def _kept(self, doc: Doc, sentences: list[DocSentence]) -> Sequence[Sequence[Kept]]:
         if self._keep is None:
             return super()._kept(doc, sentences)
@@ -117,6 +125,17 @@ class ConstituencyParser(Component):
     def _annotate(self, doc: Doc, prediction: Prediction) -> None:
         super()._annotate(doc, prediction)
         parses = [result.parse for result in prediction.results]
+        if self._hides_functions():
+            hidden = [
+                tuple((*span[:2], label) for span in parse.spans for label in span[2] if function_of(label))
+                if parse
+                else ()
+                for parse in parses
+            ]
+            records.store(doc, records.FUNCTIONS, prediction.sentences, hidden)
+            parses = [parse and parse.without_functions() for parse in parses]
+        else:
+            records.store(doc, records.FUNCTIONS, [], [])
         phrases = [
             sentence.span(doc, start, end, label)
             for sentence, parse in zip(prediction.sentences, parses, strict=True)

@@ -8,7 +8,7 @@ from nltk import Tree
 
 from nlp_parsers.chunking.spans import walk
 from nlp_parsers.grammar.symbols import label_name
-from nlp_parsers.treebank.nodes import TOP, WRAPPERS, is_preterminal
+from nlp_parsers.treebank.nodes import TOP, WRAPPERS, category, is_preterminal
 
 ChainSpan: TypeAlias = tuple[int, int, tuple[str, ...], float | None]
 
@@ -43,6 +43,10 @@ class Parse(NamedTuple):
             else:
                 tags.append(item[1] if isinstance(item, tuple) else None)
         return cls(wrapper, tags, with_chains((node.start, node.end, node.labels[0]) for node in nodes))
+
+    def without_functions(self) -> Self:
+        spans = [(start, end, tuple(map(category, labels)), sure) for start, end, labels, sure in self.spans]
+        return self._replace(spans=spans)
 
 
 def with_chains(nodes: Iterable[tuple[int, int, str]]) -> list[ChainSpan]:

@@ -26,8 +26,10 @@ VERSION = 2
 TREES = "nlp_parsers_tree"
 CHUNKS = "nlp_parsers_chunks"
 HEADS = "nlp_parsers_heads"
+FUNCTIONS = "nlp_parsers_functions"  # (start, end, label) with the function tags that the trees do not show
 
 _COMPONENTS = {TREES: "constituency_parser", CHUNKS: "constituency_parser or phrase_chunker"}
+_COMPONENTS[FUNCTIONS] = _COMPONENTS[TREES]
 
 
 @dataclass
@@ -89,6 +91,10 @@ def store(doc: Doc, kind: str, sentences: Sequence[DocSentence], annotations: Se
 
 def keys_of(doc: Doc, kind: str) -> list[object]:
     return [key for key in doc.user_data if isinstance(key, tuple) and key[:2] == ("._.", kind)]
+
+
+def has_record(doc: Doc, kind: str, sentence: DocSentence) -> bool:
+    return _key(kind, sentence.offsets[0]) in doc.user_data
 
 
 def has_any(doc: Doc) -> bool:
@@ -155,7 +161,7 @@ def _fitted(record: Any, kind: str, doc: Doc, whole: DocSentence, start: int) ->
         if checksum != record[5]:
             return None
         change = Retokenizing(record[4], lengths)
-        if kind == CHUNKS:
+        if kind != TREES:
             annotation = change.spans(annotation)
         elif annotation is not None:
             tags = change.tags(

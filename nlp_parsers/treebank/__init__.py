@@ -5,6 +5,7 @@ from nlp_parsers.treebank.formats.json_lines import tree_from_json, tree_to_json
 from nlp_parsers.treebank.formats.reading import read_trees
 from nlp_parsers.treebank.formats.writing import write_trees
 from nlp_parsers.treebank.heads import HeadRules, head_child, head_word, lexicalize, to_dependencies
+from nlp_parsers.treebank.measuring.measures import complexity
 from nlp_parsers.treebank.normalizing import normalize
 from nlp_parsers.treebank.patterns.pattern import TreeMatch, TreePattern
 from nlp_parsers.treebank.rewriting.rewriter import TreeRewriter
@@ -27,6 +28,7 @@ __all__ = [
     "annotate_parents",
     "binarize",
     "collapse_unaries",
+    "complexity",
     "expand_unaries",
     "extract_cfg",
     "extract_pcfg",

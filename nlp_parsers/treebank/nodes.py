@@ -70,6 +70,11 @@ def check_tree(tree: object) -> None:
         raise TreebankError(f"expected an nltk.Tree, but got the {type(tree).__name__} {tree!r:.60}")
 
 
+def is_from_spacy(value: object) -> bool:
+    """Whether this is a Doc or a Span, which is told without loading spaCy."""
+    return any(kind.__module__.startswith("spacy.") for kind in type(value).__mro__)
+
+
 def is_preterminal(node: object) -> bool:
     """Whether a node is a tag over one word."""
     return isinstance(node, Tree) and len(node) == 1 and not isinstance(_item(node, 0), _NOT_WORDS)

@@ -14,6 +14,7 @@ import typer
 from nlp_parsers.cli.console import printable, say
 from nlp_parsers.cli.convert import Heads, Normalize, SkipMalformed, head_rules
 from nlp_parsers.cli.identity import Identity
+from nlp_parsers.cli.measure import MeasuresFile
 from nlp_parsers.cli.options import FunctionTags, option, refuse
 from nlp_parsers.cli.running import Run
 from nlp_parsers.cli.source import Source
@@ -48,11 +49,20 @@ class Wanted:
     pattern_files: Annotated[
         list[str] | None, option("--file", metavar="FILE", text="A file of patterns; may be repeated.")
     ] = None
+    counted: Annotated[
+        list[str] | None,
+        option(
+            "--counted",
+            metavar="NAME",
+            text="What `measure` counts in a column, such as CN; may be repeated.",
+        ),
+    ] = None
+    measures: MeasuresFile = None
     listing: Annotated[bool, option("--list", text="List the ready patterns.")] = False
 
     def take(self, arguments: list[str]) -> list[str]:
         """Take the patterns from the front of the arguments, and give the rest."""
-        more = 0 if self.given or self.pattern_files else 1
+        more = 0 if self.given or self.pattern_files or self.counted else 1
         if more and not arguments:
             raise InputError("give a pattern, as in: nlp-parsers search @passives essay.txt; --list has more")
         while more < len(arguments) and _is_name(arguments[more]):
@@ -100,7 +110,7 @@ class Shown:
         bool, option("--line-number", "-n", text="Start each match with its file and line.")
     ] = False
 
-    def writer(self, run: Run, patterns: dict[str, "TreePattern"]) -> "MatchWriter":
+    def writer(self, run: Run, patterns: dict[str, "TreePattern"], given: list[str]) -> "MatchWriter":
         from nlp_parsers.corpus.writers import matches
 
         on_terminal = run.output in (None, "-") and sys.stdout.isatty()
@@ -121,7 +131,8 @@ class Shown:
         if form == "jsonl":
             return matches.JsonRows(**shared)
         names = list(dict.fromkeys(name for pattern in patterns.values() for name in pattern.names))
-        return matches.TableRows(form=form, names=names, for_excel=for_excel, **shared)
+        placed = [name for name in ("subject", "object") if name in names and "@triples" in given]
+        return matches.TableRows(form=form, names=names, placed=placed, for_excel=for_excel, **shared)
 
 
 class _Coloured(io.StringIO):
@@ -159,7 +170,7 @@ def command(
 ) -> None:
     """Find Tregex patterns, or ready ones such as @subjects, in treebanks and in text."""
     from nlp_parsers.cli.parse import open_parser
-    from nlp_parsers.cli.search.inputs import Inputs, is_text
+    from nlp_parsers.cli.search.inputs import Inputs
     from nlp_parsers.corpus.searching import Finder, SearchJob
     from nlp_parsers.corpus.writers.matches import JsonRows
     from nlp_parsers.languages import DEFAULT, profile_of
@@ -169,6 +180,7 @@ def command(
     from nlp_parsers.route import Wishes, route_for
     from nlp_parsers.text.splitting import Splitter
     from nlp_parsers.treebank import TreePattern
+    from nlp_parsers.treebank.measuring.measures import Measures
 
     # A model's own labels decide what the ready patterns are, so one that is named is opened first.
     choice = Choice(model=model, language=arguments.language, function_tags=function_tags)
@@ -184,21 +196,24 @@ def command(
     rules = head_rules(heads, arguments.encoding)
     written = {path: read_text(path, arguments.encoding) for path in wanted.pattern_files or ()}
     patterns = wanted.compile(written, rules=rules, language=language)
+    measures = Measures.load(wanted.measures, language, arguments.encoding, rules) if wanted.counted else None
+    if measures:
+        if patterns:
+            raise InputError(
+                "--counted searches the trees as `measure` rewrites them, so it takes no other pattern"
+            )
+        for name in wanted.counted or ():
+            patterns |= measures.patterns_behind(name)
+    else:
+        refuse("without --counted", measures=wanted.measures)
     for word in ready.keys() & set(wanted.given or ()):
         say(f"{word} is looked for as a word; the ready pattern is @{word}")
-    texts, files = [each for each in rest if is_text(each)], [each for each in rest if not is_text(each)]
-    if texts and (files or arguments.paths):
-        raise InputError(
-            f"{texts[0]!r:.60} names no file, and text cannot be searched together with files; "
-            "if it is a pattern, put -e before each pattern"
-        )
-    places: dict[str, Any] = {"texts": texts or None, "paths": files + (arguments.paths or []) or None}
-    source = Inputs(**asdict(arguments) | places, normalize=normalize, skip_malformed=skip_malformed)
-    writer = shown.writer(run, patterns)
+    source = Inputs.of(arguments, rest, normalize, skip_malformed)
+    writer = shown.writer(run, patterns, wanted.given or [])
     if writer.SIGNS:  # a table is known for an earlier output, as a file of trees is not
         guard.expect(re.compile(b"|".join(writer.SIGNS)))
     source.sort(
-        parse_words=bool(model or ready.keys() & patterns.keys()),
+        parse_words=bool(model or measures or ready.keys() & patterns.keys()),
         pack=bool(run.jobs > 1 or run.scheduler or run.resume),
     )
 
@@ -215,6 +230,7 @@ def command(
     in_text = wanted.compile(
         written, rules=rules, language=language, ignore_function_tags=writer.hide_functions
     )
+    in_text = patterns if measures else in_text
     route = route_for(parser, Wishes())
     job = SearchJob(
         source.splitter(route) if parser else Splitter(),
@@ -222,11 +238,16 @@ def command(
         writer,
         *(Finder(list(each.values()), isinstance(writer, JsonRows)) for each in (patterns, in_text)),
     )
+    job.prepare_tree = measures.prepare if measures else None
     identity = Identity.of(
         "search",
         choice if parser else None,
         source,
-        patterns=[*(wanted.given or ()), *written.values()],
+        patterns=[
+            *(wanted.given or ()),
+            *written.values(),
+            *([measures.text, *patterns] if measures else ()),
+        ],
         heads=file_digest(heads),
         function_tags=function_tags,
         normalize=normalize,

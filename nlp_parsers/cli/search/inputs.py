@@ -7,8 +7,9 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from itertools import groupby
+from typing import Self
 
 from nlp_parsers.cli.console import say
 from nlp_parsers.cli.convert import reading_trees
@@ -77,6 +78,21 @@ class Inputs(Source):
 
     normalize: bool = False
     skip_malformed: bool = False
+
+    @classmethod
+    def of(
+        cls, source: Source, arguments: list[str], normalize: bool = False, skip_malformed: bool = False
+    ) -> Self:
+        """The input that a command's options name, with its `arguments`, which are files or else text."""
+        texts = [each for each in arguments if is_text(each)]
+        paths = [each for each in arguments if not is_text(each)] + (source.paths or [])
+        if texts and paths:
+            raise InputError(
+                f"{texts[0]!r:.60} names no file, and text cannot be given together with files; "
+                "if it is a pattern, put -e before each pattern"
+            )
+        options = asdict(replace(source, texts=texts or None, paths=paths or None))
+        return cls(**options, normalize=normalize, skip_malformed=skip_malformed)
 
     def sort(self, parse_words: bool, pack: bool) -> None:
         """Find which files are treebanks. With `pack`, their trees will travel as text.

@@ -11,9 +11,12 @@ from nlp_parsers.corpus.writers.trees import TreeWriter
 from nlp_parsers.text.documents import Record, Sentence, word_of
 from nlp_parsers.text.tokens import word_at
 from nlp_parsers.treebank.formats.conllu import Written, format_sentence
+from nlp_parsers.treebank.universal import check_rules
 
 
 class Conllu(TreeWriter):
+    UNIVERSAL = False
+
     def prepare(self, records: Iterator[Record]) -> Iterator[Record]:
         """Give each record an id that no other has."""
         taken = set()
@@ -33,9 +36,21 @@ class Conllu(TreeWriter):
         heading = f"# newdoc id = {' '.join(record.source.split())}\n" * opens
         return (
             heading
-            + format_sentence(tree, name, written=list(_written(sentence)), language=self.profile)
+            + format_sentence(
+                tree, name, written=list(_written(sentence)), language=self.profile, universal=self.UNIVERSAL
+            )
             + "\n"
         )
+
+
+class Universal(Conllu):
+    """Universal Dependencies, for which a model is asked for its function tags."""
+
+    UNIVERSAL = WANTS_FUNCTIONS = True
+
+    def prepare(self, records: Iterator[Record]) -> Iterator[Record]:
+        check_rules(self.profile)
+        return super().prepare(records)
 
 
 def _written(sentence: Sentence) -> Iterator[Written]:

@@ -136,20 +136,28 @@ class JsonRows(MatchWriter):
 
 @dataclass(kw_only=True)
 class TableRows(TableWriter, JsonRows):
-    """Each of the `names` gets a column."""
+    """Each of the `names` gets a column, and each that is `placed` two more for its offsets."""
 
     SIGNS = (*JsonRows.SIGNS, WORKBOOK_SIGN)
 
     names: list[str]
+    placed: Sequence[str] = ()
 
     def heading(self) -> Row:
-        return [*_COLUMNS, *(f"{name}_node" if name in _COLUMNS else name for name in self.names)]
+        return [
+            *_COLUMNS,
+            *(f"{name}_node" if name in _COLUMNS else name for name in self.names),
+            *(f"{name}_{edge}" for name in self.placed for edge in ("start", "end")),
+        ]
 
     def rows(self, answer: Answer, sentence: Sentence) -> Iterator[Row]:
         assert isinstance(answer, Found)
         for row in self._rows(answer, sentence):
             named = (row["named"].get(name, {}).get("text", "") for name in self.names)
-            yield [*map(row.get, _COLUMNS), *named]
+            offsets = (
+                row["named"].get(name, {}).get(edge) for name in self.placed for edge in ("start", "end")
+            )
+            yield [*map(row.get, _COLUMNS), *named, *offsets]
 
 
 @dataclass(kw_only=True)

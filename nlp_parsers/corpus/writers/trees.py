@@ -25,6 +25,7 @@ class TreeWriter(Writer):
     HAS_NUMBERS: ClassVar[bool] = False  # a count, surprisals or the next words, in place of trees
     HAS_PAGES: ClassVar[bool] = False  # so that many trees take no more room than one
     NEEDS_GRAMMAR: ClassVar[bool] = False
+    WANTS_FUNCTIONS: ClassVar[bool] = False
 
     count: bool = False
     several: bool = False  # whether a sentence may have several trees

@@ -16,9 +16,10 @@ from nlp_parsers.errors import TreebankError
 from nlp_parsers.languages import DEFAULT, Language, load_profile
 from nlp_parsers.text.formats.conll import ROW, spell_rows
 from nlp_parsers.treebank.formats.brackets import format_tree, parse_brackets
-from nlp_parsers.treebank.heads import HeadRules, to_dependencies
+from nlp_parsers.treebank.heads import Dependency, HeadRules, to_dependencies
 from nlp_parsers.treebank.nodes import TOP
 from nlp_parsers.treebank.normalizing import normalize
+from nlp_parsers.treebank.universal import to_universal
 
 MAX_WORDS = 2_000
 _CONSTITUENCY = re.compile(r"#\s*constituency\s*=\s*(.*)")
@@ -42,12 +43,24 @@ def format_sentence(
     rules: HeadRules | None = None,
     written: Sequence[Written] = (),
     language: Language = DEFAULT,
+    universal: bool = False,
 ) -> str:
-    """One sentence's lines. Words with no parse hang on the first, and a sentence with no words has "_"."""
-    if tree is not None and rules is None and (lines := _own_lines(tree, number)):
+    """One sentence's lines. Words with no parse hang on the first, and a sentence with no words has "_".
+
+    With `universal` they are Universal Dependencies, and otherwise those of the head rules.
+    """
+    from_brackets = universal and any(map(_CONSTITUENCY.match, getattr(tree, "conllu", [])))
+    if tree is not None and rules is None and not from_brackets and (lines := _own_lines(tree, number)):
         return "\n".join(lines) + "\n"
     profile = load_profile(language)
-    parsed = [token[1:] for token in to_dependencies(tree, rules=rules, language=profile)] if tree else []
+    found: list[Dependency] = []
+    own_tags: list[str] = []
+    if tree and universal:
+        found, own_tags = to_universal(tree, profile)
+    elif tree:
+        found = to_dependencies(tree, rules=rules, language=profile)
+    parsed = [token[1:] for token in found]
+    universal_tags = iter(own_tags)
     count = sum(len(token.words) for token in written)
     if not written or (parsed and count != len(parsed)):
         written = [Written(word, [word]) for word, *_ in parsed] or [Written("_", [])]
@@ -69,7 +82,8 @@ def format_sentence(
         for word in words or [""]:
             _, tag, head, relation = next(unread) if words else ("", "PUNCT", None, "punct")
             row, tag = row + 1, "".join((tag or "").split()) or "_"
-            tags = profile.universal.get(tag, "X"), tag if words else "_"
+            by_table = profile.universal.get(tag, "X")
+            tags = (next(universal_tags, by_table), tag) if words else (by_table, "_")
             spelling, spacing = (word, "_") if len(words) > 1 else (form, misc)
             arc = root if head is None else ids[head], relation
             lines.append("\t".join(map(str, (row, _field(spelling), "_", *tags, "_", *arc, "_", spacing))))

@@ -1,16 +1,19 @@
 """Write trees to a file. The table in `formats.py` names the function for each format."""
 
+import warnings
 from collections.abc import Iterable
 
 from nltk import Tree
 
 from nlp_parsers import formats
-from nlp_parsers.errors import InputError, TreebankError
+from nlp_parsers.errors import InputError, NLPParsersWarning, TreebankError
+from nlp_parsers.languages import load_profile
 from nlp_parsers.storage.files import StrPath, write_text
 from nlp_parsers.treebank.formats.brackets import format_tree
 from nlp_parsers.treebank.formats.conllu import format_sentence
 from nlp_parsers.treebank.formats.json_lines import format_record
 from nlp_parsers.treebank.heads import HeadRules
+from nlp_parsers.treebank.nodes import tagged_words
 
 
 def brackets(tree: Tree | None, number: int, rules: HeadRules | None) -> str:
@@ -29,6 +32,19 @@ def conllu(tree: Tree | None, number: int, rules: HeadRules | None) -> str:
     return format_sentence(tree, number, rules)
 
 
+def ud(tree: Tree | None, number: int, rules: HeadRules | None) -> str:
+    if rules is not None:
+        raise InputError("Universal Dependencies choose their own heads, and take no head rules")
+    tags = [str(tag) for _, tag in tagged_words(tree)] if tree and not getattr(tree, "conllu", None) else []
+    if len(tags) > 5 and not load_profile().knows_tags(tags):
+        warnings.warn(
+            "the rules for Universal Dependencies need the Penn Treebank's labels, and these are others",
+            NLPParsersWarning,
+            stacklevel=3,
+        )
+    return format_sentence(tree, number, universal=True)
+
+
 def write_trees(
     trees: Iterable[Tree | None],
     path: StrPath | None,
@@ -38,8 +54,8 @@ def write_trees(
 ) -> int:
     """Write trees to a file, or to standard output for None or "-", and return how many there were.
 
-    `format` is "brackets" (one tree a line), "indented", "jsonl" or "conllu", whose heads come from `rules`.
-    By default it goes by the file's ending. A further ".gz" compresses.
+    `format` is "brackets" (one tree a line), "indented", "jsonl", "conllu", whose heads come from `rules`,
+    or "ud" for Universal Dependencies. By default it goes by the file's ending. A further ".gz" compresses.
     """
     choices = formats.WRITTEN_FROM_TREES
     if format is None:

@@ -46,7 +46,7 @@ def lookup_in(entries: Mapping[str, Entry]) -> Lookup:
 def read_entries(text: str, source: str, known: Mapping[str, Entry]) -> dict[str, Entry]:
     """A file's patterns by name. Each may use those above it, and the `known` ones."""
     entries: dict[str, Entry] = {}
-    for number, description, lines in _paragraphs(text.split("\n"), source):
+    for number, description, lines in paragraphs(text.split("\n"), source):
         named = _NAMED.match(lines[0])
         # The name is blanked out, so that an error's column is that of the file.
         body = "\n".join([" " * named.end() + lines[0][named.end() :], *lines[1:]] if named else lines)
@@ -63,7 +63,7 @@ def read_entries(text: str, source: str, known: Mapping[str, Entry]) -> dict[str
     return entries
 
 
-def _paragraphs(lines: Iterable[str], source: str) -> Iterator[tuple[int, str, list[str]]]:
+def paragraphs(lines: Iterable[str], source: str) -> Iterator[tuple[int, str, list[str]]]:
     """Each pattern's first line number, the comment above it, and its lines."""
     comment: list[str] = []
     current: tuple[int, str, list[str]] | None = None
@@ -82,6 +82,8 @@ def _paragraphs(lines: Iterable[str], source: str) -> Iterator[tuple[int, str, l
                 raise InputError(
                     "only version 1 of pattern files is known; upgrade nlp_parsers", source, number
                 )
+        elif text.startswith(("%column", "%rewrite")):
+            pass  # these are for `measure`, whose files are otherwise files of patterns
         elif text.startswith("#"):
             comment.append(text.lstrip("# "))
             continue

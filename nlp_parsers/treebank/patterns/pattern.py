@@ -13,7 +13,7 @@ from nlp_parsers.languages import DEFAULT, Language, load_profile
 from nlp_parsers.storage.files import StrPath, read_text, source_name
 from nlp_parsers.storage.pickling import Portable
 from nlp_parsers.treebank.heads import HeadRules, head_rules_of
-from nlp_parsers.treebank.nodes import Child
+from nlp_parsers.treebank.nodes import Child, is_from_spacy
 from nlp_parsers.treebank.patterns.conditions import Condition, Label, Name, walk
 from nlp_parsers.treebank.patterns.files import lookup_in, read_entries, ready_entries
 from nlp_parsers.treebank.patterns.index import Index
@@ -125,6 +125,9 @@ class TreePattern(Portable):
         self.uses_function_tags = any(isinstance(part, Label) and names_a_function(part) for part in parts)
         self.rules = rules or head_rules_of(profile)
         self._max_time = max_time
+        self._compile(ignore_function_tags)
+
+    def _compile(self, ignore_function_tags: bool) -> None:
         self._ignore_function_tags = ignore_function_tags
         compiler = Compiler(ignore_function_tags)
         self._candidates = compiler.candidates(self._condition)
@@ -143,6 +146,8 @@ class TreePattern(Portable):
 
     def findall(self, tree: Tree) -> list[Child]:
         """Each node that matches, once, in preorder. A word is its string."""
+        if is_from_spacy(tree):
+            return self(tree)
         index = Index(tree, self.rules)
         run, found = Run(index, self._max_time), self._candidates(index)
         for test in self._tests:
@@ -154,7 +159,10 @@ class TreePattern(Portable):
 
         Without `namings`, a node gives only its first match. With `repeats`, it gives one for every way that
         the pattern fits, also through nodes that have no name, which is how Tregex counts by default.
+        In a parsed spaCy `Doc` or `Span`, the matches are Spans, as they are from a call.
         """
+        if is_from_spacy(tree):
+            return hooks.match_spans(self, tree, namings, repeats)
         return self.search_index(Index(tree, self.rules), namings, repeats)
 
     def search_index(self, index: Index, namings: bool, repeats: bool = False) -> Iterator[TreeMatch]:
@@ -182,9 +190,26 @@ class TreePattern(Portable):
     def _every_way(self) -> Search:
         return Compiler(self._ignore_function_tags, repeats=True).search(self._condition)
 
-    def __call__(self, parsed: Any) -> list[Any]:
-        """The matching nodes of a parsed spaCy `Doc`, or those within a `Span`, as labelled Spans."""
-        return self.findall(parsed) if isinstance(parsed, Tree) else hooks.match_spans(self, parsed)
+    @cached_property
+    def _ignoring(self) -> "TreePattern":
+        other = object.__new__(TreePattern)
+        vars(other).update({key: value for key, value in vars(self).items() if key != "_every_way"})
+        other._compile(ignore_function_tags=True)
+        return other
+
+    @property
+    def ignoring_function_tags(self) -> "TreePattern":
+        """This pattern for trees whose function tags only the labels that name them should see."""
+        return self._ignoring
+
+    def __call__(self, parsed: object) -> list[Child]:
+        """The matching nodes of a parsed spaCy `Doc`, or those within a `Span`, as labelled Spans.
+
+        Each has the pattern's named nodes as Spans too, in `named`.
+        """
+        if isinstance(parsed, Tree):
+            return self.findall(parsed)
+        return list(hooks.match_spans(self, parsed, False, False))
 
     def __repr__(self) -> str:
         return f"TreePattern({self.pattern!r})"
