@@ -19,7 +19,8 @@ _START = """<!doctype html>
 <style>
 body { font: 15px/1.4 system-ui, sans-serif; margin: 1.5em; color: #1b1b1b; background: #fff }
 table { border-spacing: 3px; margin: 0 0 1em }
-th { text-align: left; padding-right: 1em }
+th, td { padding: 0 .5em }
+section th { text-align: left }
 section { border-top: 1px solid #bbb; overflow-x: auto }
 section td { text-align: center; white-space: nowrap; padding: 0 .3em }
 .right, .missing, .extra { font-size: 13px; border-radius: 3px; padding: 0 .3em }

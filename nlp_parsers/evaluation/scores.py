@@ -88,7 +88,8 @@ class ParsevalScore(Counts):
     mistake_examples: dict[str, list[str]] = field(default_factory=dict, compare=False)
 
     def __setstate__(self, state: dict[str, object]) -> None:
-        vars(self).update(vars(ParsevalScore()) | state)  # earlier releases' pickles lack some fields
+        # Earlier releases' pickles lack some fields.
+        vars(self).update(vars(ParsevalScore()) | vars(self) | state)
 
     @property
     def exact_match(self) -> float:
@@ -120,8 +121,10 @@ class ParsevalScore(Counts):
 
     def _count(self, pair: Pair) -> None:
         gold, test = pair.gold, pair.test or Bracketing([], [], [])
-        wanted, found = Counter(gold.brackets), Counter(test.brackets)
-        missing, extra = wanted - found, found - wanted
+        wanted = Counter(gold.brackets)
+        found = Counter(test.brackets)
+        missing = wanted - found
+        extra = found - wanted
         sizes = len(gold.brackets), len(test.brackets)
         matched = sizes[0] - missing.total()
         self._add(matched, *sizes)
