@@ -119,7 +119,8 @@ def _grammar_specific(tree: Tree) -> list[bool]:
         if not isinstance(node, Tree):
             erased.append(False)
         elif is_preterminal(node):
-            tag, word = node.label(), str(node[0]).lower().replace("’", "'")
+            tag = node.label()
+            word = str(node[0]).lower().replace("’", "'")
             helper = tag == "TO" or (tag.startswith(("VB", "AUX")) and bool(_AUXILIARY.fullmatch(word)))
             erased.append(
                 tag in ("MD", "POS") or word in ("not", "n't") or (helper and id(node) in before_verb_phrase)
@@ -131,7 +132,8 @@ def _grammar_specific(tree: Tree) -> list[bool]:
 
 def _scored(flat: Bracketing, kept: list[bool], canonical: bool) -> Bracketing:
     words, tags, labelled, _ = keep_words(flat, kept)
-    brackets, functions = [], {}
+    brackets = []
+    functions = {}
     for start, end, label in labelled:
         if (name := category(label)) not in WRAPPERS:
             brackets.append((start, end, "ADVP" if name == "PRT" else name))
@@ -147,7 +149,8 @@ def pairs(gold: Side, test: Side, punctuation: Collection[str], canonical: bool)
     """Each sentence as it is scored."""
     for gold_tree, test_tree in aligned(gold, test, skip_wordless=True):
         gold_tree = normalize(gold_tree, keep_function_tags=True)
-        wanted, found = flatten(gold_tree), flatten(normalize(test_tree, keep_function_tags=True))
+        wanted = flatten(gold_tree)
+        found = flatten(normalize(test_tree, keep_function_tags=True))
         if found.words and found.words != wanted.words:
             raise TreebankError(first_difference(wanted.words, found.words, gold.place, test.place))
         kept = [tag not in punctuation for tag in wanted.tags]

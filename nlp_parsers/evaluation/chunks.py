@@ -38,7 +38,7 @@ class ChunkCounts(Counts):
         weight = self.beta**2
         return ratio((1 + weight) * self.matched, weight * self.gold + self.test)
 
-    def _figures(self) -> dict[str, Any]:
+    def _figures(self) -> dict[str, object]:
         return super()._figures() | {"f_beta": self.f_beta}
 
     def _row(self, name: str) -> list[str]:
@@ -82,7 +82,8 @@ class ChunkScore(ChunkCounts):
         found_words = [plain_word(word_of(token)) for token in tokens_of(test)]
         if found_words and found_words != words:  # a failed parse has no words, and so no chunks
             raise TreebankError(f"sentence {self.sentences}: {first_difference(words, found_words)}")
-        wanted, found = chunks_to_spans(gold), chunks_to_spans(test)
+        wanted = chunks_to_spans(gold)
+        found = chunks_to_spans(test)
         matched = set(wanted) & set(found)
         self._add(len(matched), len(wanted), len(found))
         self.extents._add(
@@ -132,7 +133,7 @@ class ChunkScore(ChunkCounts):
             for label, counts in sorted(self.by_type.items())
         )
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         """Every figure, in types that JSON has."""
         names = (
             "beta",

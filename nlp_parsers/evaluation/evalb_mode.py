@@ -10,7 +10,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from html import escape
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 from nltk import Tree
 
@@ -21,7 +21,9 @@ from nlp_parsers.evaluation.scores import JSON_VERSION, ratio
 from nlp_parsers.storage.files import StrPath, read_lines, source_name
 from nlp_parsers.treebank.nodes import plain_word
 
-VALID, ERROR, SKIP = 0, 1, 2
+VALID = 0
+ERROR = 1
+SKIP = 2
 
 _COLLINS = """
 CUTOFF_LEN 40
@@ -124,7 +126,8 @@ class Totals:
         def share(part: str, whole: str) -> float:
             return ratio(scale * sums[part], sums[whole])
 
-        recall, precision = share("matched", "gold"), share("matched", "test")
+        recall = share("matched", "gold")
+        precision = share("matched", "test")
         return {
             "sentences": ("Number of sentence", sums["valid"] + sums["error"] + sums["skip"]),
             "error_sentences": ("Number of Error sentence", sums["error"]),
@@ -147,7 +150,8 @@ class EvalbScore:
     def __init__(self, cutoff: int) -> None:
         self.sentences: list[SentenceScore] = []
         self._cutoff = cutoff
-        self._all, self._short = Totals(), Totals()
+        self._all = Totals()
+        self._short = Totals()
 
     @property
     def precision(self) -> float:
@@ -171,7 +175,8 @@ class EvalbScore:
         yield _HEADING
         yield from map(str, sentences)
         yield _RULE
-        sums, figures = self._all.sums, self._all.figures(100)
+        sums = self._all.sums
+        figures = self._all.figures(100)
         brackets = (
             f"{'':16}{figures['recall'][1]:6.2f} {figures['precision'][1]:6.2f} "
             f"{sums['matched']:6d} {sums['gold']:5d} {sums['test']:5d}  {sums['crossing']:5d}"
@@ -184,7 +189,7 @@ class EvalbScore:
             for title, value in totals.figures(100).values():
                 yield f"{title:26}= {value:{'6d' if isinstance(value, int) else '6.2f'}}"
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         """The summary, for all sentences and for those within the length cut-off."""
         everything, short = (
             {name: value for name, (_, value) in totals.figures().items()}
@@ -250,7 +255,8 @@ def _compare(number: int, gold_tree: Tree, test_tree: Tree, settings: Parameters
     for words in zip(gold.words, test.words, strict=True):
         if not settings.same("EQ_WORD", *words):
             return SentenceScore(number, length, ERROR, message=f"Words unmatch ({'|'.join(words)})")
-    wanted, found = _phrases(gold, settings), _phrases(test, settings)
+    wanted = _phrases(gold, settings)
+    found = _phrases(test, settings)
     unmatched = defaultdict(list)
     for start, end, label in found:
         unmatched[start, end].append(label)

@@ -15,7 +15,9 @@ from typing import NamedTuple
 
 from nlp_parsers.evaluation.bracketing import Bracket, Bracketing
 
-COORDINATION, INSIDE_NP, OTHER = "coordination", "inside an NP", "other"
+COORDINATION = "coordination"
+INSIDE_NP = "inside an NP"
+OTHER = "other"
 _ATTACHMENTS = {
     "PP attachment": {"PP", "WHPP"},
     "clause attachment": {"S", "SBAR", "SBARQ", "SINV", "SQ", "RRC", "VP"},

@@ -102,7 +102,8 @@ def compare_pairs(sentences: Iterable[tuple[Pair, ...]], samples: int = 10_000, 
         [counts.sum(axis=0), *(np.bincount(draw, minlength=len(counts)) @ counts for draw in draws)]
     )
     f1 = sums[:, ::2] / np.maximum(sums[:, 1::2], 1)
-    observed, resampled = f1[0, 0] - f1[0, 1], f1[1:, 0] - f1[1:, 1]
+    observed = f1[0, 0] - f1[0, 1]
+    resampled = f1[1:, 0] - f1[1:, 1]
     as_far = int(np.sum(np.abs(resampled - observed) >= abs(observed) - 1e-12))
     low, high = np.quantile(resampled, [0.025, 0.975]).tolist()
     first_f1, second_f1 = f1[0].tolist()

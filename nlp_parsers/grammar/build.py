@@ -7,7 +7,6 @@ works with every NLTK parser.
 
 import copy
 from collections.abc import Iterable
-from typing import Any
 
 from nltk.grammar import (
     CFG,
@@ -29,7 +28,7 @@ class _PendingTable:
         self._grammar = grammar
         self._name = name
 
-    def _table(self) -> Any:
+    def _table(self) -> dict[object, object]:
         if self._name in _pending(self._grammar):
             draft = copy.copy(self._grammar)  # another thread must not see half-filled tables
             draft._calculate_leftcorners()
@@ -37,16 +36,16 @@ class _PendingTable:
                 setattr(self._grammar, name, getattr(draft, name))
         return getattr(self._grammar, self._name)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         """A grammar's pickle is NLTK's alone."""
         return copy.copy, (self._table(),)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, object]) -> None:
         """The first release pickled these, and deferred one table fewer."""
         vars(self).update(state)
         defer_tables(self._grammar)
 
-    def get(self, key: object, default: object = None) -> Any:
+    def get(self, key: object, default: object = None) -> object:
         return self._table().get(key, default)
 
     def __bool__(self) -> bool:

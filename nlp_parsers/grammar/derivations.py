@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from typing import Any
 
 from nltk.grammar import Nonterminal
 from nltk.tree import ProbabilisticTree, Tree
@@ -35,7 +34,7 @@ def tree_words(tree: Tree) -> Iterator[Hashable]:
 
 def build_tree(rules: Sequence[Rule], weights: Mapping[Rule, float] | None = None) -> Tree:
     """The tree of a leftmost derivation; with weights, a `ProbabilisticTree`."""
-    built: list[Any] = []
+    built: list[Tree | Hashable] = []
     for rule in reversed(rules):
         lhs, rhs = rule
         children = [built.pop() if isinstance(symbol, Nonterminal) else symbol for symbol in rhs]

@@ -99,7 +99,7 @@ class Enumerator:
             yield from [[]] if self._expansions(self._start, 0) else []
             return
         waiting: list[dict[tuple[Hashable, int], list[_Item]]] = []
-        words: list[Any] = []
+        words: list[Hashable] = []
         seeds = [(rule, 0, 0, length) for rule in self._expansions(self._start, length)]
         choices = [self._next_words(seeds, waiting, rank)]
         while choices:
@@ -115,7 +115,10 @@ class Enumerator:
                 choices.append(self._next_words(items, waiting, rank))
 
     def _next_words(
-        self, items: list[_Item], waiting: list[dict[Any, list[_Item]]], rank: Mapping[Hashable, int]
+        self,
+        items: list[_Item],
+        waiting: list[dict[tuple[Hashable, int], list[_Item]]],
+        rank: Mapping[Hashable, int],
     ) -> list[tuple[Hashable, list[_Item]]]:
         """Add a column to `waiting`. Gives each word that can follow with the items past it, last first."""
         here = len(waiting)

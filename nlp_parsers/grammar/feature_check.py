@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
-from typing import Any
 
 from nltk import edit_distance
 from nltk.featstruct import TYPE, FeatStruct, unify
@@ -23,20 +22,20 @@ def feature_remarks(rules: Sequence[Rule]) -> Iterator[Remark]:
         yield from _growing(rule)
 
 
-def _categories(symbols: Sequence[Hashable]) -> list[Any]:
+def _categories(symbols: Sequence[Hashable]) -> list[FeatStruct]:
     return [symbol for symbol in symbols if isinstance(symbol, FeatStruct)]
 
 
-def _is_open(value: Any) -> bool:
+def _is_open(value: object) -> bool:
     return isinstance(value, (Variable, SubstituteBindingsI))
 
 
-def _atoms(category: FeatStruct) -> dict[Any, Any]:
+def _atoms(category: FeatStruct) -> dict[Hashable, object]:
     return {feature: value for feature, value in category.items() if not _is_open(value)}
 
 
 def _unfillable(rules: Sequence[Rule]) -> Iterator[Remark]:
-    made: dict[Hashable, dict[FeatStruct, dict[Any, Any]]] = {}
+    made: dict[Hashable, dict[FeatStruct, dict[Hashable, object]]] = {}
     for rule in rules:
         made.setdefault(rule.lhs.get(TYPE), {})[rule.lhs] = _atoms(rule.lhs)
     verdicts: dict[FeatStruct, bool] = {}
@@ -88,12 +87,13 @@ def _unbound(rule: Rule) -> Iterator[Remark]:
 
 def _growing(rule: Rule) -> Iterator[Remark]:
     """A rule of one child that can take its own result, and makes it larger each time."""
-    child: Any = rule.rhs[0] if len(rule.rhs) == 1 else None
+    child: FeatStruct = rule.rhs[0] if len(rule.rhs) == 1 else None
     if name_of(child) != name_of(rule.lhs):
         return
-    category, sizes = rule.lhs, []
+    category = rule.lhs
+    sizes = []
     for _ in range(4):
-        bindings: dict[Variable, Any] = {}
+        bindings: dict[Variable, object] = {}
         try:
             found = category.rename_variables(used_vars=rule.lhs.variables() | child.variables())
             if unify(child, found, bindings, rename_vars=False) is None:

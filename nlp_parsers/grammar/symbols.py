@@ -1,7 +1,6 @@
 """Symbols that remember how they were written, and what a feature grammar's categories are called."""
 
 from collections.abc import Hashable, Iterable, Iterator
-from typing import Any
 
 from nltk.featstruct import TYPE, FeatStruct
 from nltk.grammar import CFG, Nonterminal, Production
@@ -21,7 +20,7 @@ class BareWord(str):
     __slots__ = ()
 
 
-def splice_helpers(children: Iterable[Any]) -> list[Any]:
+def splice_helpers(children: Iterable[Tree | Hashable]) -> list[Tree | Hashable]:
     """The children of a node, with those of each helper in its place."""
     return [
         part
@@ -30,14 +29,14 @@ def splice_helpers(children: Iterable[Any]) -> list[Any]:
     ]
 
 
-def without_helpers(tree: Any) -> Any:
+def without_helpers(tree: Tree) -> Tree:
     """A tree of NLTK's making, less its helpers."""
     if not isinstance(tree, Tree) or not any(isinstance(node.label(), Helper) for node in tree.subtrees()):
         return tree
     return type(tree)(tree.label(), splice_helpers(map(_spliced, tree)))
 
 
-def _spliced(node: Any) -> Any:
+def _spliced(node: Tree | Hashable) -> Tree | Hashable:
     return Tree(node.label(), splice_helpers(map(_spliced, node))) if isinstance(node, Tree) else node
 
 
@@ -51,12 +50,12 @@ def label_name(label: object) -> str:
     return str(label.get(TYPE, "[]") if isinstance(label, FeatStruct) else label)
 
 
-def name_of(symbol: Hashable) -> Any:
+def name_of(symbol: Hashable) -> Nonterminal:
     """A category without its features. A word stays as it is."""
     return Nonterminal(label_name(symbol)) if isinstance(symbol, FeatStruct) else symbol
 
 
-def open_formulas(category: FeatStruct) -> Iterator[Any]:
+def open_formulas(category: FeatStruct) -> Iterator[SubstituteBindingsI]:
     """The logical expressions, tuples and sets in a category that still have variables such as ?x."""
     for part in category.walk():
         for value in part._values():

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 from nltk import Tree
 
@@ -13,6 +13,7 @@ from nlp_parsers.languages import DEFAULT, NEUTRAL, Language, Profile, load_prof
 from nlp_parsers.storage.files import StrPath, read_text
 from nlp_parsers.storage.pickling import Portable
 from nlp_parsers.treebank.nodes import (
+    Child,
     category,
     fold,
     has_words,
@@ -41,7 +42,7 @@ class HeadRules(Portable):
 
     _MAKER = "from_string"
 
-    def _arguments(self) -> dict[str, Any]:
+    def _arguments(self) -> dict[str, object]:
         return {"text": self.text}
 
     @classmethod
@@ -112,7 +113,7 @@ def head_rules_of(profile: Profile) -> HeadRules:
     return HeadRules.from_string(text, source=profile.source("heads"))
 
 
-def _label(child: Any) -> str:
+def _label(child: Child) -> str:
     if isinstance(child, Tree):
         return label_name(child.label())
     return str(child[1] if type(child) is tuple and len(child) == 2 else child)
@@ -140,7 +141,7 @@ def head_child(tree: Tree, *, rules: HeadRules | None = None) -> int:
     ]
 
 
-def head_word(tree: Tree, *, rules: HeadRules | None = None) -> Any:
+def head_word(tree: Tree, *, rules: HeadRules | None = None) -> Child:
     """The word that heads a tree.
 
     >>> head_word(Tree.fromstring("(NP (NP (DT the) (NN flight)) (PP (IN to) (NP (NNP Oslo))))"))
@@ -161,7 +162,7 @@ def lexicalize(tree: Tree, *, tags: bool = False, rules: HeadRules | None = None
     """
     heads: dict[int, str] = {}
 
-    def annotate(node: Tree, children: list[Any]) -> Tree:
+    def annotate(node: Tree, children: list[Child]) -> Tree:
         if not children:
             return Tree(node.label(), [])
         child = children[head_child(node, rules=rules)]
@@ -180,7 +181,7 @@ class Dependency(NamedTuple):
     """A word and its head. Words count from 1, and the root's head is 0."""
 
     id: int
-    word: Any
+    word: Child
     tag: str | None
     head: int
     relation: str
@@ -204,7 +205,7 @@ def to_dependencies(
     table = rules or head_rules_of(profile)
     marks = profile.punctuation | _BRACKETS_AND_HYPHEN
     position = 0
-    stack: list[tuple[Tree, Iterator[Any], list[int]]] = [(tree, iter(tree), [])] if words else []
+    stack: list[tuple[Tree, Iterator[Child], list[int]]] = [(tree, iter(tree), [])] if words else []
     while stack:
         node, children, heads = stack[-1]
         for child in children:

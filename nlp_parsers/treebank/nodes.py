@@ -132,7 +132,8 @@ def fold(tree: Tree, combine: Callable[[Tree, list[Any]], Any]) -> Any:
     """Compute `combine(node, its children's results)` from the leaves up. A word is its own result."""
     check_tree(tree)
     stack: list[tuple[Tree, Iterator[Child], list[Child]]] = []
-    node, children = tree, iter(tree)
+    node = tree
+    children = iter(tree)
     results: list[Child] = []
     while True:
         for child in children:
@@ -140,7 +141,9 @@ def fold(tree: Tree, combine: Callable[[Tree, list[Any]], Any]) -> Any:
                 child = as_node(child)
             if isinstance(child, Tree):
                 stack.append((node, children, results))
-                node, children, results = child, iter(child), []
+                node = child
+                children = iter(child)
+                results = []
                 break
             results.append(child)
         else:

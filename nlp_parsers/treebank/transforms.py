@@ -7,16 +7,17 @@ such a mark has it escaped with a backslash, so the inverse is exact.
 
 import re
 from collections import Counter
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Hashable, Iterable
 
 from nltk import CFG, PCFG, Nonterminal, ProbabilisticProduction, Production, Tree
 
 from nlp_parsers.errors import InputError, TreebankError
 from nlp_parsers.treebank.heads import HeadRules, collins_rules
-from nlp_parsers.treebank.nodes import TOP, fold, is_phrase, subtrees
+from nlp_parsers.treebank.nodes import TOP, Child, fold, is_phrase, subtrees
 
-_BINARY, _PARENT, _CHAIN = "|", "^", "+"
+_BINARY = "|"
+_PARENT = "^"
+_CHAIN = "+"
 
 
 def _escape(label: object, mark: str) -> str:
@@ -34,7 +35,7 @@ def _split(label: object, mark: str) -> list[str]:
     return parts
 
 
-def _name(child: Any) -> str:
+def _name(child: Child) -> str:
     return str(child.label() if isinstance(child, Tree) else child)
 
 
@@ -55,7 +56,7 @@ def binarize(
     if markov is not None and markov < 0:
         raise InputError("markov must be 0 or more, or None to remember every sibling")
 
-    def split(node: Tree, children: list[Any]) -> Tree:
+    def split(node: Tree, children: list[Child]) -> Tree:
         label = _escape(node.label(), _BINARY)
         if len(children) <= 2:
             return Tree(label, children)
@@ -83,7 +84,7 @@ def binarize(
 def unbinarize(tree: Tree) -> Tree:
     """The inverse of `binarize`."""
 
-    def splice(node: Tree, children: list[Any]) -> Any:
+    def splice(node: Tree, children: list[Child]) -> Tree | list[Child]:
         flat = [item for child in children for item in (child if type(child) is list else [child])]
         label, *memory = _split(node.label(), _BINARY)
         return flat if memory and node is not tree else Tree(label, flat)
@@ -122,7 +123,7 @@ def collapse_unaries(tree: Tree, *, tags: bool = False, root: bool = False) -> T
     (TOP (S+VP (VB Go) (RB home)))
     """
 
-    def collapse(node: Tree, children: list[Any]) -> Tree:
+    def collapse(node: Tree, children: list[Child]) -> Tree:
         label = _escape(node.label(), _CHAIN)
         only = node[0] if len(node) == 1 else None
         if isinstance(only, Tree) and (tags or is_phrase(only)) and (root or node is not tree):
@@ -135,7 +136,7 @@ def collapse_unaries(tree: Tree, *, tags: bool = False, root: bool = False) -> T
 def expand_unaries(tree: Tree) -> Tree:
     """The inverse of `collapse_unaries`."""
 
-    def expand(node: Tree, children: list[Any]) -> Tree:
+    def expand(node: Tree, children: list[Child]) -> Tree:
         for label in reversed(_split(node.label(), _CHAIN)):
             children = [Tree(label, children)]
         return children[0]
@@ -143,8 +144,10 @@ def expand_unaries(tree: Tree) -> Tree:
     return fold(tree, expand)
 
 
-def _count_rules(trees: Iterable[Tree]) -> tuple[Nonterminal, Counter[tuple[Nonterminal, tuple[Any, ...]]]]:
-    rules: Counter[tuple[Nonterminal, tuple[Any, ...]]] = Counter()
+def _count_rules(
+    trees: Iterable[Tree],
+) -> tuple[Nonterminal, Counter[tuple[Nonterminal, tuple[Hashable, ...]]]]:
+    rules: Counter[tuple[Nonterminal, tuple[Hashable, ...]]] = Counter()
     roots: Counter[Nonterminal] = Counter()
     for tree in [trees] if isinstance(trees, Tree) else trees:
         for node in subtrees(tree):

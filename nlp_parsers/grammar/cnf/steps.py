@@ -21,8 +21,9 @@ from nlp_parsers.grammar.cnf.weights import UnitClosure, empty_probabilities
 from nlp_parsers.grammar.notation.reader import MAX_RULES
 
 Node: TypeAlias = list[Any]
+Nodes: TypeAlias = list[Any]  # nodes and words, side by side
 """A node of a tree on its way back: its category, and then its children."""
-Undo: TypeAlias = Callable[[Rule, list[Any]], list[Any]]
+Undo: TypeAlias = Callable[[Rule, Nodes], Nodes]
 """Given a node's rule and its children as already restored, what takes the node's place."""
 _MAX_EMPTY_NODES = 1_000_000
 
@@ -62,7 +63,7 @@ class Names:
 class _Splice:
     dummies: frozenset[Nonterminal] = frozenset()
 
-    def __call__(self, rule: Rule, children: list[Any]) -> list[Any]:
+    def __call__(self, rule: Rule, children: Nodes) -> Nodes:
         return children if rule[0] in self.dummies else [[rule[0], *children]]
 
 
@@ -122,7 +123,7 @@ class _PutBackEmpty:
     origins: dict[Rule, tuple[tuple[Hashable, ...], tuple[int, ...]]]  # the old right side; what was kept
     empty_rules: dict[Nonterminal, Rule]
 
-    def __call__(self, rule: Rule, children: list[Any]) -> list[Any]:
+    def __call__(self, rule: Rule, children: Nodes) -> Nodes:
         rhs, kept = self.origins[rule]
         found = dict(zip(kept, children, strict=True))
         return [[rule[0], *(found[i] if i in found else self._empty_tree(s) for i, s in enumerate(rhs))]]
@@ -175,7 +176,7 @@ class _PutBackChain:
     owners: dict[Rule, Nonterminal]  # whose rule a copied one was
     parents: dict[Nonterminal, dict[Nonterminal, Nonterminal]]  # the best chains down from each category
 
-    def __call__(self, rule: Rule, children: list[Any]) -> list[Any]:
+    def __call__(self, rule: Rule, children: Nodes) -> Nodes:
         node = [self.owners.get(rule, rule[0]), *children]
         while node[0] != rule[0]:
             node = [self.parents[rule[0]][node[0]], node]
@@ -209,7 +210,8 @@ def remove_units(draft: Draft, names: Names) -> tuple[Draft, Undo]:
                     weight = sums.get(owner, 0.0) * draft.rules[owner, rhs]
                     rules[rule] = rules.get(rule, 0.0) + weight if closure else 1.0
                     if (cost := chain_cost + draft.cost((owner, rhs))) < best.get(rule, math.inf):
-                        best[rule], undo.owners[rule] = cost, owner
+                        best[rule] = cost
+                        undo.owners[rule] = owner
         if len(rules) > MAX_RULES:
             raise LimitError(f"in Chomsky normal form the grammar would have more than {MAX_RULES:,} rules")
     return replace(draft, rules=rules), undo
@@ -218,13 +220,15 @@ def remove_units(draft: Draft, names: Names) -> tuple[Draft, Undo]:
 def _best_chains(
     source: Nonterminal, units: dict[Nonterminal, dict[Nonterminal, float]], draft: Draft
 ) -> tuple[dict[Nonterminal, float], dict[Nonterminal, Nonterminal]]:
-    costs, parents = {}, {}
+    costs = {}
+    parents = {}
     ties = itertools.count()
     queue = [(0.0, next(ties), source, source)]
     while queue:
         cost, _, symbol, parent = heapq.heappop(queue)
         if symbol not in costs:
-            costs[symbol], parents[symbol] = cost, parent
+            costs[symbol] = cost
+            parents[symbol] = parent
             for child in units.get(symbol, ()):
                 heapq.heappush(queue, (cost + draft.cost((symbol, (child,))), next(ties), child, symbol))
     return costs, parents

@@ -39,7 +39,8 @@ class CompiledGrammar:
         self.categories: dict[Hashable, int] = {grammar.start().symbol(): self.goal}
         self.terminals: dict[Hashable, int] = {}
         self.lexicon: dict[Hashable, dict[int, float]] = {}
-        bare_words, helpers = set(), []
+        bare_words = set()
+        helpers = []
         for production in grammar.productions():
             for item in (production.lhs(), *production.rhs()):
                 if isinstance(item, BareWord):
@@ -57,7 +58,8 @@ class CompiledGrammar:
 
         rules: dict[tuple[int, int, int], float] = {}
         for production in grammar.productions():
-            parent, children = self.categories[production.lhs().symbol()], production.rhs()
+            parent = self.categories[production.lhs().symbol()]
+            children = production.rhs()
             weight = production.prob() if self.weighted else 1.0
             if not 0 <= weight < math.inf:
                 raise GrammarError(f"the weight of {production} is not a probability")

@@ -73,9 +73,11 @@ class Equations(NamedTuple):
         )
         symbols = group_by(ranks, self.size, np.arange(self.size))
         terms = group_by(ranks[self.parent], self.size, np.arange(len(self.parent)))
-        known, places = np.ones(self.size + 1), np.full(self.size + 1, NONE)
+        known = np.ones(self.size + 1)
+        places = np.full(self.size + 1, NONE)
         for rank in range(ranks.max() + 1):
-            members, rows = symbols.of(rank)[:, 0], terms.of(rank)[:, 0]
+            members = symbols.of(rank)[:, 0]
+            rows = terms.of(rank)[:, 0]
             places[members] = np.arange(len(members))
             left, right = self.left[rows], self.right[rows]
             weight = self.weight[rows] * known[left] * known[right]

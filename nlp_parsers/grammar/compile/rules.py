@@ -7,7 +7,7 @@ by them gives an order in which to visit the items of one span.
 
 from collections.abc import Hashable, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -100,7 +100,7 @@ class RuleTable:
         if ((self.left == NONE) & (self.right != NONE)).any() or np.isnan(self.weight).any():
             raise GrammarError("a rule lacks its left child or its weight")
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return RuleTable, (self.labels, self.size, self.parent, self.left, self.right, self.weight)
 
     def closure(self, symbols: Flags) -> Flags:
@@ -128,7 +128,9 @@ class RuleTable:
         """The weight of each symbol's best empty tree."""
         score = np.append(np.full(self.size, -np.inf), 0.0)
         rules = np.flatnonzero(self.nullable[self.parent])
-        parent, left, right = self.parent[rules], self.left[rules], self.right[rules]
+        parent = self.parent[rules]
+        left = self.left[rules]
+        right = self.right[rules]
         while ((offer := self.weight[rules] + score[left] + score[right]) > score[parent]).any():
             np.maximum.at(score, parent, offer)
         return score[:-1]

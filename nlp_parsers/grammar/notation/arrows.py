@@ -135,7 +135,8 @@ class _Reader:
                 raise line.error("the only directive is %start, followed by one category", 0)
             elif self._written and (line.text[0] == "|" or self._open_ended):
                 if self._open_ended:
-                    self._written[-1].line, self._written[-1].offset = line, 0
+                    self._written[-1].line = line
+                    self._written[-1].offset = 0
                 self._split_right_side(line, 0)
             else:
                 raise _not_a_rule(line)
@@ -156,7 +157,8 @@ class _Reader:
 
     def _split_right_side(self, line: Line, start: int) -> None:
         written = self._written[-1]
-        kind, depth = "bar", 0
+        kind = "bar"
+        depth = 0
         for token in self._tokens(line, start):
             kind, text, offset = token
             if kind == "name" and text not in self._defined:
@@ -198,7 +200,8 @@ class _Reader:
 
     def _rules(self) -> list[Rule]:
         nothing = (EMPTY_MARKS | EMPTY_NAMES if self._notation == "unquoted" else EMPTY_MARKS) - self._defined
-        rules, regular = [], set()
+        rules = []
+        regular = set()
         for written in self._written:
             rule = Rule(self._symbol(written.lhs), *written.line.place(written.offset), [], written.weight)
             for kind, text, _ in written.tokens:

@@ -95,14 +95,17 @@ class _Reader:
 
     def _body(self, tokens: list[Token]) -> list[Hashable]:
         symbols: list[Hashable] = []
-        index, depth, wants_item = 0, 0, True
+        index = 0
+        depth = 0
+        wants_item = True
         while (token := tokens[index])[0] != "end" or wants_item or depth:
             index += 1
             if wants_item and token[1] == "(" and depth < operators.MAX_NESTING:
                 symbols.append(Mark("{"))
                 depth += 1
             elif wants_item and token[1] == "[":
-                index, wants_item = self._words(tokens, index, symbols), False
+                index = self._words(tokens, index, symbols)
+                wants_item = False
             elif wants_item:
                 self._check_category(token, tokens[min(index, len(tokens) - 1)])
                 symbols.append(Nonterminal(_atom(token[1])))

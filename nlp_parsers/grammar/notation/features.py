@@ -89,7 +89,8 @@ class _Reader:
 
     def _read_right_side(self, line: Line, offset: int) -> None:
         while (token := _TOKEN.match(line.text, offset)) and token.lastgroup != "comment":
-            kind, offset = str(token.lastgroup), token.end()
+            kind = str(token.lastgroup)
+            offset = token.end()
             if kind == "word":
                 self._rules[-1].rhs.append(token[kind][1:-1])
             elif kind == "bar" or (kind == "comma" and [*map(type, self._rules[-1].rhs)] == [str]):

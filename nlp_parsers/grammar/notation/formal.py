@@ -24,7 +24,8 @@ _ALPHABET = frozenset("abcdexyz")
 def tokenize(text: str, position: int, defined: Collection[str]) -> Iterator[Token]:
     while match := _TOKEN.search(text, position):
         kind = str(match.lastgroup)
-        piece, position = match[kind], match.end()
+        piece = match[kind]
+        position = match.end()
         if kind == "category":  # in 0S1 the digit is a letter, unless S1 has a rule
             piece = next((piece[:n] for n in range(len(piece), 1, -1) if piece[:n] in defined), piece[0])
             position = match.start() + len(piece)

@@ -21,7 +21,8 @@ MAX_NESTING = 50
 MAX_OPTIONAL = 100  # parts of one rule; n of them make n² rules, in time n³
 _MAX_PATHS = 32  # past this, a state becomes a helper although it is on no loop
 
-_OPENING, _CLOSING = "({", ")}*+?,"
+_OPENING = "({"
+_CLOSING = ")}*+?,"
 _NOTHING: list[list[Hashable]] = [[]]
 _PAIRS = {")": "(", "}": "{"}
 _QUOTES = "'\"‘“’”"
@@ -92,7 +93,9 @@ def _split(one: Written, token: Token, defined: Collection[str], commas: bool) -
     else:
         opening, core, closing = _parts(one.line.text, token, defined)
         if "," in closing and not commas:
-            opening, core, closing = "", text, ""
+            opening = ""
+            core = text
+            closing = ""
         yield from (("mark", mark, offset + n) for n, mark in enumerate(opening))
         yield from [(kind, core, offset + len(opening))] if core else []
         yield from (("mark", mark, offset + len(opening + core) + n) for n, mark in enumerate(closing))
@@ -184,7 +187,8 @@ def _expression(symbols: Sequence[Hashable]) -> _Expression:
     """A right side as a sequence of symbols, choices and loops. Its brackets have been checked."""
     stack: list[list[list[Hashable]]] = [[[]]]
     for index, symbol in enumerate(symbols):
-        mark, sequence = symbol.text if isinstance(symbol, Mark) else None, stack[-1][-1]
+        mark = symbol.text if isinstance(symbol, Mark) else None
+        sequence = stack[-1][-1]
         if mark is None:
             sequence.append(symbol)
         elif mark in _OPENING:
@@ -203,7 +207,8 @@ def _expression(symbols: Sequence[Hashable]) -> _Expression:
 
 def _moves(state: Sequence[_Expression]) -> tuple[bool, dict[Hashable, dict[_Expression, None]]]:
     """Whether one of some expressions can be empty, and what is left of them after each first symbol."""
-    final, seen = False, set()
+    final = False
+    seen = set()
     moves: dict[Hashable, dict[_Expression, None]] = {}
     pending = list(reversed(state))
     while pending:

@@ -70,7 +70,8 @@ def find_grammar(name_or_path: StrPath) -> StrPath:
         raise TypeError(f"expected a grammar's name or path, not {type(name_or_path).__name__}")
     if name_or_path == "-" or (os.path.exists(name_or_path) and not os.path.isdir(name_or_path)):
         return name_or_path
-    text, bundled = os.fspath(name_or_path), bundled_names()
+    text = os.fspath(name_or_path)
+    bundled = bundled_names()
     for name, path in bundled.items():
         if text.lower() in (name, path.name):
             return path

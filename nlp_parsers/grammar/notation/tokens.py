@@ -75,7 +75,8 @@ def _tokenize_loosely(line: str, position: int, primed: Container[str]) -> Itera
         match = _LOOSE.match(line, position)
         assert match is not None
         assert match.lastgroup is not None
-        kind, text = match.lastgroup, match[match.lastgroup]
+        kind = match.lastgroup
+        text = match[match.lastgroup]
         if kind == "escaped":
             yield "word", _WORD_ESCAPE.sub(_unescape, text[2:-1]), position
         elif kind == "quoted":

@@ -3,7 +3,6 @@
 import copy
 from collections.abc import Container, Hashable
 from decimal import Decimal
-from typing import Any
 
 from nltk import featstruct
 from nltk.grammar import (
@@ -93,7 +92,7 @@ class _Verbatim(str):
     __repr__ = str.__str__
 
 
-def _spell_value(value: Any) -> str:
+def _spell_value(value: featstruct.FeatStruct) -> str:
     """A feature's value. NLTK's own `repr` drops the quotes and angle brackets in tuples and sets."""
     if isinstance(value, featstruct.FeatStruct):
         value = value.copy()

@@ -27,7 +27,7 @@ class GrowthError(LimitError):
     """A grammar builds ever larger categories."""
 
 
-def growth_error(rule: object, words: Sequence[Any]) -> GrowthError:
+def growth_error(rule: object, words: Sequence[object]) -> GrowthError:
     where = repr(" ".join(map(str, words[:12])) + " ..." * (len(words) > 12)) if words else "no words at all"
     return GrowthError(
         f"the grammar's categories grow without end: over {where}, the rule {str(rule).strip()} keeps "
@@ -86,8 +86,12 @@ class FeatureEdges:
         ]
 
     def _fill_from(self, start: int) -> None:
-        steps, viable, complete, agenda = self.steps, self._viable, self.complete[start], self._agenda
-        rules, combine = steps.rules, self._combine
+        steps = self.steps
+        viable = self._viable
+        complete = self.complete[start]
+        agenda = self._agenda
+        rules = steps.rules
+        combine = self._combine
         self._edges = {}
         viable[start] = -1  # not known yet, so edges over no words go unfiltered
         if start < len(self._readings):
@@ -123,14 +127,17 @@ class FeatureEdges:
                 fillers = self._fillers[edge.end][symbol.slot] = self._find_fillers(edge.end, symbol.slot)
             for child in fillers:
                 combine(symbol, edge, child)
-        viable[start], before_empties = rules.finals, None
+        viable[start] = rules.finals
+        before_empties = None
         while viable[start] != before_empties:
             before_empties = viable[start]
             for edge in complete:
                 viable[start] |= edge.symbol.fits & viable[edge.end] >> 1
 
     def _find_fillers(self, start: int, slot: int) -> list[Edge]:
-        bit, after, viable = 1 << slot, 2 << slot, self._viable
+        bit = 1 << slot
+        after = 2 << slot
+        viable = self._viable
         return [edge for edge in self.complete[start] if edge.symbol.fits & bit and viable[edge.end] & after]
 
     def _edge(self, symbol: State | Category, start: int, end: int) -> Edge:

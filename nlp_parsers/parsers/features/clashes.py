@@ -26,8 +26,8 @@ class Clash(NamedTuple):
     `found` for `feature` where `wanted` is needed. With no rule, it is the start symbol that needs it."""
 
     feature: str
-    wanted: Any
-    found: Any
+    wanted: object
+    found: object
     rule: Production | None
     start: int
     position: int
@@ -78,7 +78,8 @@ def _cost(faults: Sequence[_Fault]) -> tuple[int, int]:
 
 def _cheapest(steps: Steps, top: Edge) -> list[_Fault]:
     """The faults of the likeliest derivation, found by relaxation since the edges may form cycles."""
-    edges, seen = [top], {top}
+    edges = [top]
+    seen = {top}
     for edge in edges:
         below = (part for link in edge.links for part in link[1:] if part and part.symbol.faults)
         edges += (fresh := [part for part in dict.fromkeys(below) if part not in seen])
@@ -93,7 +94,8 @@ def _cheapest(steps: Steps, top: Edge) -> list[_Fault]:
             if all(part in best for part in parts):
                 total = [*(fault for part in parts for fault in best[part]), *faults]
                 if edge not in best or _cost(total) < _cost(best[edge]):
-                    best[edge], improved = total, True
+                    best[edge] = total
+                    improved = True
     return best[top]
 
 
@@ -102,7 +104,8 @@ def _faults(steps: Steps, edge: Edge, link: Link) -> Iterator[_Fault]:
     state = before.symbol if before else steps.initial(rule)
     if child is None or (edge.symbol and edge.symbol.faults == state.faults + child.symbol.faults):
         return
-    unifier, vocabulary = steps.unify(state, child.symbol), steps.rules.vocabulary
+    unifier = steps.unify(state, child.symbol)
+    vocabulary = steps.rules.vocabulary
     assert unifier is not None
     for path, wanted, found, shared in unifier.clashes:
         feature = ".".join(
@@ -114,7 +117,7 @@ def _faults(steps: Steps, edge: Edge, link: Link) -> Iterator[_Fault]:
         yield _Fault(clash, str(child.symbol.name), shared)
 
 
-def _value(feature: str, value: Any) -> str:
+def _value(feature: str, value: object) -> str:
     if isinstance(value, bool):
         return "none" if feature.endswith("slash") else "+" if value else "-"
     return repr(value) if isinstance(value, FeatStruct) else str(value)
@@ -134,13 +137,14 @@ def _rule(production: Production, feature: str) -> str:
     return str(Production(brief(production.lhs()), [*map(brief, production.rhs())]))
 
 
-def _explanation(faults: Sequence[_Fault], words: Sequence[Any], preface: str) -> Explanation:
+def _explanation(faults: Sequence[_Fault], words: Sequence[object], preface: str) -> Explanation:
     def quoted(start: int, end: int) -> str:
         return context(words[start:end]) if start < end else "no words"
 
     lines = [preface] if preface else []
     for clash, category, shared in faults:
-        wanted, found = _value(clash.feature, clash.wanted), _value(clash.feature, clash.found)
+        wanted = _value(clash.feature, clash.wanted)
+        found = _value(clash.feature, clash.found)
         where = f"the rule {_rule(clash.rule, clash.feature)}" if clash.rule else "the start symbol"
         after = f"after {quoted(clash.start, clash.position)} " * (shared and clash.start < clash.position)
         child = quoted(clash.position, clash.end)
@@ -151,6 +155,8 @@ def _explanation(faults: Sequence[_Fault], words: Sequence[Any], preface: str) -
     explanation = Explanation(" ".join(lines))
     explanation.clashes = [fault.clash for fault in faults]
     explanation.position = min((clash.position for clash in explanation.clashes), default=len(words))
-    explanation.expected, explanation.categories = [], []
-    explanation.spanning, explanation.unknown = [], []
+    explanation.expected = []
+    explanation.categories = []
+    explanation.spanning = []
+    explanation.unknown = []
     return explanation

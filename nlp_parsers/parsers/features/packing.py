@@ -18,9 +18,12 @@ Way = tuple[Edge | None, Edge | None]
 
 
 def hypergraph(chart: FeatureEdges, roots: Sequence[Edge]) -> Hypergraph:
-    steps, leaves = chart.steps, chart.words
+    steps = chart.steps
+    leaves = chart.words
     top = roots[0] if len(roots) == 1 else Edge(None, roots[0].start, roots[0].end)
-    edges, numbers, ways = [top], {top: 0}, []
+    edges = [top]
+    numbers = {top: 0}
+    ways = []
     for edge in edges:
         ways.append([(None, root) for root in roots] if edge.symbol is None else _ways(steps, edge))
         for way in ways[-1]:
@@ -33,7 +36,8 @@ def hypergraph(chart: FeatureEdges, roots: Sequence[Edge]) -> Hypergraph:
     symbols = {symbol: number for number, symbol in enumerate(in_order)}
     labels = [steps.label(symbol) for symbol in in_order if _rank(symbol) < 0]
     rules: dict[tuple[int, ...], int] = {}
-    first, rows = [0], []
+    first = [0]
+    rows = []
     for edge, own in zip(edges, ways, strict=True):
         if not own:
             rows.append((NONE, FIRST_LEAF - edge.start, NONE))

@@ -26,6 +26,7 @@ from nlp_parsers.parsers.recovery.correction import Correction, Edit
 from nlp_parsers.parsers.recovery.explanation import Explanation
 from nlp_parsers.parsers.recovery.spelling import near_words
 from nlp_parsers.parsers.stepwise import Deadline, StepwiseParser
+from nlp_parsers.text.documents import Token
 
 _MAX_REMEMBERED = 250_000  # units of work, past which the automaton starts afresh
 _MAX_SPELLINGS = 200
@@ -60,7 +61,7 @@ class FeatureChartParser(StepwiseParser):
     def __init__(
         self,
         grammar: FeatureGrammar,
-        strategy: Sequence[Any] = featurechart.BU_LC_FEATURE_STRATEGY,
+        strategy: Sequence[nltk_chart.ChartRuleI] = featurechart.BU_LC_FEATURE_STRATEGY,
         trace_chart_width: int = 20,
         chart_class: type = featurechart.FeatureChart,
         *,
@@ -91,7 +92,7 @@ class FeatureChartParser(StepwiseParser):
         self._left_corner = featurechart.FeatureBottomUpPredictCombineRule in kinds
         self._steps = Steps(FeatureRules(grammar), self._left_corner)
 
-    def parse(self, tokens: Iterable[Any], tree_class: Any = Tree) -> Iterator[Tree]:
+    def parse(self, tokens: Iterable[Token], tree_class: type = Tree) -> Iterator[Tree]:
         """The sentence's trees, lazily. Their labels are frozen feature structures."""
         tokens = self._lattice(tokens).tokens
         if self._is_plain and not self._trace and tree_class is Tree:
@@ -102,7 +103,7 @@ class FeatureChartParser(StepwiseParser):
                     raise  # prediction, though, may never reach the rule that grows
         return iter(self.chart_parse(tokens).parses(self._grammar.start(), tree_class))
 
-    def chart_parse(self, tokens: Iterable[Any], trace: int | None = None) -> featurechart.FeatureChart:
+    def chart_parse(self, tokens: Iterable[Token], trace: int | None = None) -> featurechart.FeatureChart:
         """NLTK's own chart, filled by NLTK's rules and at their speed."""
         tokens = self._lattice(tokens).tokens
         watch = _Watch(len(self._steps.rules.names), self._memory_limit, Deadline(self._max_time))
@@ -111,31 +112,31 @@ class FeatureChartParser(StepwiseParser):
         engine._max_time = None  # not every NLTK takes the argument
         return engine.chart_parse(tokens, self._trace if trace is None else trace)
 
-    def forest(self, tokens: Iterable[Any]) -> Forest:
+    def forest(self, tokens: Iterable[Token]) -> Forest:
         """All the sentence's trees, packed. A word that the grammar lacks raises `ValueError`."""
         tokens = self._lattice(tokens).tokens
         chart = self._fill(tokens)
         roots = chart.roots()
         return Forest(tokens, hypergraph(chart, roots) if roots else None, weighted=False)
 
-    def recognize(self, tokens: Iterable[Any]) -> bool:
+    def recognize(self, tokens: Iterable[Token]) -> bool:
         """Whether the grammar derives the sentence. A word that the grammar lacks makes it False."""
         return bool(self._fill(list(tokens)).roots())
 
-    def analyses(self, tokens: Iterable[Any]) -> dict[Constituent, list[Analysis]]:
+    def analyses(self, tokens: Iterable[Token]) -> dict[Constituent, list[Analysis]]:
         """Every constituent in the chart, whether or not a parse uses it, with the ways to build it."""
         chart = self._fill(self._lattice(tokens).tokens)
         found = [edge for row in chart.complete for edge in row if edge.symbol.structure]
         return pack(hypergraph(chart, found)) if found else {}
 
-    def explain(self, tokens: Iterable[Any]) -> Explanation | None:
+    def explain(self, tokens: Iterable[Token]) -> Explanation | None:
         """Why the sentence has no parse, or None if it has one. `clashes` lists the features at fault."""
         tokens = list(tokens)
         if self.recognize(tokens):
             return None
         return super().explain(tokens) or explain_clashes(self._steps.rules, partial(self._readings, tokens))
 
-    def fragments(self, tokens: Iterable[Any]) -> list[Any]:
+    def fragments(self, tokens: Iterable[Token]) -> list[Tree | Token]:
         """The fewest trees that cover the input, in order. A token that is in none of them stands bare."""
         tokens = list(tokens)
         chart = self._fill(tokens)
@@ -158,7 +159,7 @@ class FeatureChartParser(StepwiseParser):
             for edge in covers[0][2]
         ]
 
-    def respell(self, tokens: Iterable[Any], *, max_distance: int = 2) -> Correction:
+    def respell(self, tokens: Iterable[Token], *, max_distance: int = 2) -> Correction:
         """Replace each unknown word with a near word of the lexicon, such that the sentence parses.
 
         If no choice parses, each gets its nearest word and the result has no tree.
@@ -175,14 +176,14 @@ class FeatureChartParser(StepwiseParser):
                 return Correction(tried, edits, self.forest(tried).best())
         return Correction(nearest.tokens, nearest.edits, None)
 
-    def repair(self, tokens: Iterable[Any]) -> Correction:
+    def repair(self, tokens: Iterable[Token]) -> Correction:
         """Refused, as the nearest sentence of a feature grammar cannot be found in general."""
         raise GrammarError("repair needs a grammar without features; explain names the features that clash")
 
-    def _readings(self, tokens: list[Any], steps: Steps) -> list[Reading]:
+    def _readings(self, tokens: list[Token], steps: Steps) -> list[Reading]:
         return [self._reading(token, steps) for token in tokens]
 
-    def _reading(self, token: Any, steps: Steps) -> Reading:
+    def _reading(self, token: Token, steps: Steps) -> Reading:
         if not isinstance(token, Hashable):
             raise InputError(f"a feature grammar takes one word at each position, not {token!r}")
         if token in self._compiled.lexicon:
@@ -194,10 +195,11 @@ class FeatureChartParser(StepwiseParser):
         known = isinstance(token, tuple) and tag in self._compiled.lexicon
         return steps.word(tag)._replace(leaf=token) if known else Reading(token, Category(None, token, 0), [])
 
-    def _fill(self, tokens: list[Any]) -> FeatureEdges:
+    def _fill(self, tokens: list[Token]) -> FeatureEdges:
         if self._steps.work > _MAX_REMEMBERED:
             self._steps = Steps(self._steps.rules, self._left_corner)
-        steps, deadline = self._steps, Deadline(self._max_time)
+        steps = self._steps
+        deadline = Deadline(self._max_time)
 
         def check(work: int) -> None:
             deadline.check()
@@ -217,7 +219,9 @@ class _Watch(nltk_chart.AbstractChartRule):
         self._memory_limit = memory_limit
         self._records: dict[tuple[int, int], list[int]] = {}
 
-    def apply(self, chart: Any, grammar: FeatureGrammar, edge: Any) -> Iterator[Any]:
+    def apply(
+        self, chart: featurechart.FeatureChart, grammar: FeatureGrammar, edge: nltk_chart.EdgeI
+    ) -> Iterator[nltk_chart.EdgeI]:
         self._deadline.check()
         check_memory(chart.num_edges() * 10 * edges.BYTES_PER_WORK, self._memory_limit, chart.num_leaves())
         if edge.is_complete():
@@ -260,7 +264,7 @@ class FeatureIncrementalChartParser(FeatureChartParser):
     def __init__(
         self,
         grammar: FeatureGrammar,
-        strategy: Sequence[Any] = earleychart.BU_LC_INCREMENTAL_FEATURE_STRATEGY,
+        strategy: Sequence[nltk_chart.ChartRuleI] = earleychart.BU_LC_INCREMENTAL_FEATURE_STRATEGY,
         trace_chart_width: int = 20,
         chart_class: type = earleychart.FeatureIncrementalChart,
         **parser_args: Any,

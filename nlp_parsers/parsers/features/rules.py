@@ -34,17 +34,17 @@ class Rule:
         self.slot = self.turn = 0
 
 
-class _Path(dict[Any, int]):
+class _Path(dict[Hashable, int]):
     """What the slots ask for at one path: an atom, or a structure. It maps an atom to the slots it bars."""
 
     __slots__ = ("any_atom", "atoms", "below", "structure")
 
     def __init__(self) -> None:
-        self.atoms: dict[Any, int] = {}
+        self.atoms: dict[Hashable, int] = {}
         self.any_atom = self.structure = 0
         self.below: dict[str, _Path] = {}
 
-    def __missing__(self, atom: Any) -> int:
+    def __missing__(self, atom: Hashable) -> int:
         return self.setdefault(atom, self.any_atom ^ self.atoms.get(atom, 0) | self.structure)
 
 

@@ -35,7 +35,7 @@ class Category:
         self.faults = faults
         self.variables = structure.variables() if structure else ()
         self.size = structure.size() if structure else 0
-        self.label: Any = None
+        self.label: FeatStructNonterminal | None = None
 
 
 class State:
@@ -57,7 +57,7 @@ class State:
 class Reading(NamedTuple):
     """A token: the `leaf` that trees get, the `word` as longer rules meet it, and its lexical `entries`."""
 
-    leaf: Any
+    leaf: object
     word: Category
     entries: list[tuple[Rule, Category]]
 
@@ -102,18 +102,20 @@ class Steps:
         rule = Rule(production, self._vocabulary)
         return rule, self._category(rule.lhs, 0)
 
-    def label(self, category: Category) -> Any:
+    def label(self, category: Category) -> FeatStructNonterminal | None:
         if category.label is None and category.structure is not None:
             category.label = self._vocabulary.label(category.structure)
         return category.label
 
     def advance(self, state: State, found: Category) -> State | Category | None:
         """Take a step that `state.next` does not have yet. None if the features clash."""
-        rule, result = state.rule, None
+        rule = state.rule
+        result: State | Category | None = None
         self.work += 1
         try:
             if state.faults + found.faults <= self.tolerance and (unifier := self.unify(state, found)):
-                bindings, merged = unifier.bindings, unifier.merged
+                bindings = unifier.bindings
+                merged = unifier.merged
                 faults = state.faults + found.faults + len(unifier.clashes)
                 if state.dot + 1 == len(rule.rhs):
                     lhs = self._vocabulary.freeze(rule.lhs.thaw()[0], bindings, merged)
@@ -167,12 +169,13 @@ class Steps:
         return renaming
 
     def _series(self, name: Hashable, group: tuple[Var, ...]) -> list[tuple[Var, ...]]:
-        series, names = [], group
+        series = []
+        names = group
         for rule in self.rules.starting[name]:
             series.append(names := self._vocabulary.fresh_names(names, rule.variables))
         return self._renamings.setdefault((name, group), series)
 
-    def _category(self, structure: Structure, faults: int) -> Any:
+    def _category(self, structure: Structure, faults: int) -> Category:
         key = faults, self._vocabulary.identity(structure)
         if (category := self._known.get(key)) is None:
             fits = self.rules.fits(structure, self.tolerance - faults)
@@ -181,7 +184,7 @@ class Steps:
             self.work += 1 + category.size // 16
         return category
 
-    def _state(self, before: State, bindings: Structure, faults: int) -> Any:
+    def _state(self, before: State, bindings: Structure, faults: int) -> State:
         key = before.slot, faults, self._vocabulary.identity(bindings)
         if (state := self._known.get(key)) is None:
             state = self._known.setdefault(key, State(before.rule, before.dot + 1, bindings, faults))

@@ -15,7 +15,8 @@ from nltk.sem.logic import SubstituteBindingsI, Variable
 Node = dict[Any, Any]
 
 # Keys that no feature has: the class of a node that is no category, and the length of one that is a list.
-CLASS, LENGTH = "\0\0class", "\0\0length"
+CLASS = "\0\0class"
+LENGTH = "\0\0length"
 
 
 class Var:
@@ -36,12 +37,13 @@ class Formula:
 
     __slots__ = ("_hash", "reduced", "size", "value", "variables")
 
-    def __init__(self, value: Any, variables: list[Var], reduced: bool) -> None:
+    def __init__(self, value: SubstituteBindingsI, variables: list[Var], reduced: bool) -> None:
         self.value = value
         self.variables = variables
         self.reduced = reduced
         text = str(value)
-        self.size, self._hash = len(text), hash(text)
+        self.size = len(text)
+        self._hash = hash(text)
 
     def __hash__(self) -> int:
         return self._hash
@@ -63,7 +65,7 @@ class Structure:
 
     def __init__(self) -> None:
         self.nodes: list[Node] = []
-        self.links: list[tuple[int, Any, int]] = []
+        self.links: list[tuple[int, Hashable, int]] = []
         self.slots: list[tuple[int, Any, Any]] = []
 
     def key(self) -> Hashable:
@@ -99,14 +101,14 @@ class Vocabulary:
 
     def __init__(self) -> None:
         self.features: dict[str, Feature] = {}
-        self.defaults: dict[str, Any] = {}
+        self.defaults: dict[str, object] = {}
         self.custom: set[str] = set()
         self._has_numbers = False
         self._keys: dict[Feature, str] = {}
         self._vars: dict[str, Var] = {}
-        self._atoms: dict[tuple[type, Any], Any] = {}
+        self._atoms: dict[tuple[type, Hashable], Hashable] = {}
 
-    def key(self, feature: Any) -> str:
+    def key(self, feature: Feature | str) -> str:
         if not isinstance(feature, Feature):
             return feature
         if feature not in self._keys:
@@ -125,7 +127,7 @@ class Vocabulary:
         numbers = tuple(at for at, value in enumerate(values) if type(value) is int)
         return (structure.key(), numbers) if numbers else structure.key()
 
-    def is_plain(self, key: str, value: Any) -> bool:
+    def is_plain(self, key: str, value: object) -> bool:
         """Whether this is an atom that unifies with an equal atom and with no other."""
         return not (type(value) in _COMPOUND or key in self.custom or isinstance(value, CustomFeatureValue))
 
@@ -175,7 +177,7 @@ class Vocabulary:
             return Formula(value, [self.var(variable.name) for variable in in_order], reduced)
         return value
 
-    def label(self, structure: Structure) -> Any:
+    def label(self, structure: Structure) -> FeatStruct:
         """The structure as a frozen one of NLTK's."""
         nodes = [*map(dict.copy, structure.nodes)]
         kinds = [node.pop(CLASS, FeatStructNonterminal) for node in nodes]
@@ -192,8 +194,8 @@ class Vocabulary:
             label._frozen = True
         return labels[0]
 
-    def export(self, value: Any, bindings: Node, merged: Mapping[int, Node]) -> Any:
-        """Any value as NLTK has it."""
+    def export(self, value: Any, bindings: Node, merged: Mapping[int, Node]) -> object:
+        """A value of any kind as NLTK has it."""
         while type(value) is Var and value in bindings:
             value = bindings[value]
         if type(value) is dict:
@@ -213,9 +215,10 @@ class Vocabulary:
                 nodes[parent][feature] = self._value(value.value.substitute_bindings(changes), {}, True)
         return nodes[0]
 
-    def _filled(self, formula: Formula, bindings: Node, merged: Mapping[int, Node]) -> Any:
+    def _filled(self, formula: Formula, bindings: Node, merged: Mapping[int, Node]) -> object:
         """The formula with its variables' values put in, and beta-reduced."""
-        values, waiting = {}, list(formula.variables)
+        values = {}
+        waiting = list(formula.variables)
         for var in waiting:
             if var in bindings and var.variable not in values:
                 values[var.variable] = self.export(var, bindings, merged)
@@ -229,7 +232,9 @@ class Vocabulary:
     def freeze(self, root: Node, bindings: Node, merged: Mapping[int, Node]) -> Structure:
         """The graph under `root`, with values for its bound variables. `merged` says where a node went."""
         structure = Structure()
-        nodes, links, slots = structure.nodes, structure.links, structure.slots
+        nodes = structure.nodes
+        links = structure.links
+        slots = structure.slots
         while id(root) in merged:
             root = merged[id(root)]
         numbers = {id(root): 0}

@@ -4,7 +4,7 @@ Features are visited in NLTK's order, and of two variables the rule's survives, 
 in a tree have the names that NLTK gives them.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from nltk.featstruct import CustomFeatureValue, UnificationFailure
 
@@ -15,8 +15,8 @@ class Clash(NamedTuple):
     """Two values that do not unify. `shared` if the wanted one came through a variable of the rule."""
 
     path: tuple[str, ...]
-    wanted: Any
-    found: Any
+    wanted: object
+    found: object
     shared: bool
 
 
@@ -37,7 +37,8 @@ class Unifier:
         """Merge `found` into `wanted`."""
         if wanted.get(LENGTH) != found.get(LENGTH):
             return self._forgive(Clash(path, wanted, found, shared))
-        bindings, merged = self.bindings, self.merged
+        bindings = self.bindings
+        merged = self.merged
         merged[id(found)] = wanted
         self._gone.append(found)
         for feature, default in self._vocabulary.defaults.items():
@@ -85,7 +86,7 @@ class Unifier:
         self.clashes.append(clash)
         return len(self.clashes) <= self._tolerance
 
-    def _meet(self, feature: str, left: Any, right: Any) -> Any:
+    def _meet(self, feature: str, left: object, right: object) -> object:
         """What two values have in common, if neither is a variable. A user's class may decide that."""
         if type(left) is dict or type(right) is dict:
             return UnificationFailure
@@ -97,7 +98,8 @@ class Unifier:
             return right.unify(left)
         return left if left == right else UnificationFailure
 
-    def _narrow(self, var: Any, value: Any) -> None:
+    def _narrow(self, var: object, value: object) -> None:
         while type(var) is Var:
-            following, self.bindings[var] = self.bindings[var], value
+            following = self.bindings[var]
+            self.bindings[var] = value
             var = following

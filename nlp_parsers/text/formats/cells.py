@@ -39,7 +39,7 @@ def _replacements(cell: str) -> Iterator[tuple[int, int, str]]:
             yield *mark.span(), "\n"
         elif mark["unseen"] or mark["rest"] or name in closed or name in ("p", "li", "hr"):
             yield *mark.span(), "\n\n" if mark["block"] else ""
-        # Any other tag is only named, as in "the <b> tag".
+        # The other tags are only named, as in "the <b> tag".
 
 
 def prose_of(cell: str) -> Prose | None:

@@ -36,7 +36,10 @@ def lines(path: str, options: Options) -> Iterator[Record]:
 
 
 def paragraphs(path: str, options: Options) -> Iterator[Record]:
-    source, first, start, text = source_name(path), 0, 0, ""
+    source = source_name(path)
+    first = 0
+    start = 0
+    text = ""
     for number, position, line in _placed_lines(path, options):
         if not line.strip():
             if text.strip():
@@ -44,13 +47,17 @@ def paragraphs(path: str, options: Options) -> Iterator[Record]:
             text = ""
             continue
         if not text:
-            first, start = number, position
-        text, done = f"{text}{line}\n", 0
+            first = number
+            start = position
+        text = f"{text}{line}\n"
+        done = 0
         while len(text) - done > _LONG_PARAGRAPH:
             piece = next(m[0] for cut in _CUTS if (m := cut.match(text, done, done + _LONG_PARAGRAPH)))
             if piece.strip():
                 yield Record(source, piece, f"line {first}", start=start + done)
-            first, done = first + piece.count("\n"), done + len(piece)
-        text, start = text[done:], start + done
+            first = first + piece.count("\n")
+            done = done + len(piece)
+        text = text[done:]
+        start = start + done
     if text.strip():
         yield Record(source, text, f"line {first}", start=start)

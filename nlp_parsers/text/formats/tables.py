@@ -28,7 +28,8 @@ def read_csv(path: str, options: Options, tabs: bool = False) -> Iterator[Record
     opening = list(islice(lines, SAMPLE))
     delimiters = "\t" if tabs and any("\t" in line for _, line in opening) else ("\t,;" if tabs else ",;\t|")
     if opening and (declared := re.fullmatch(r'"?sep=([^"])"?', opening[0][1].strip(" "))):
-        delimiters, opening = declared[1], opening[1:]
+        delimiters = declared[1]
+        opening = opening[1:]
     delimiter = max(delimiters, key=lambda mark: _regularity(_rows(opening, mark)))
     spaced = all(f"{delimiter} " in line for _, line in opening if delimiter in line)
     spaced &= any(
@@ -136,7 +137,8 @@ def table_records(
     if key is None and (likely := next(filter(columns.is_id_name, names), None)):
         _log.info("Numbering the rows; to name them by the column %r, add --id-column.", likely)
     for number, cells in chain(body, filled):
-        where, name = f"{unit} {number}", None if key is None else _cell(cells, key).strip() or None
+        where = f"{unit} {number}"
+        name = None if key is None else _cell(cells, key).strip() or None
         if delimiter and len(names) == 1:
             whole = delimiter.join(cells)
             yield Record(source, whole, where, unmarked=prose_of(whole))

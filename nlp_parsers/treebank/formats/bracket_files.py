@@ -76,7 +76,8 @@ def stretches(
                     raise LimitError(cause, source, current.start)
                 continue
             if not settled and current.depth == 0:
-                settled, laid_out = True, not current.flush_left
+                settled = True
+                laid_out = not current.flush_left
             yield from _finish(current, source)
             current = None
         if not text or _COMMENT.match(text) or _NOTICE.match(text):

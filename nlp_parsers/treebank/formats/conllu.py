@@ -74,14 +74,16 @@ def format_sentence(
     root = ids[1 + [head for _, _, head, _ in parsed].index(0)]
     text = "".join(_field(token.form) + " " * token.space_after for token in written).rstrip()
     lines = [f"# sent_id = {number}", f"# text = {text}", f"# constituency = {format_tree(tree)}"]
-    unread, row = iter(parsed), 0
+    unread = iter(parsed)
+    row = 0
     for form, words, space_after in written:
         misc = "_" if space_after else "SpaceAfter=No"
         if len(words) > 1:
             lines.append("\t".join([f"{row + 1}-{row + len(words)}", _field(form), *"_" * 7, misc]))
         for word in words or [""]:
             _, tag, head, relation = next(unread) if words else ("", "PUNCT", None, "punct")
-            row, tag = row + 1, "".join((tag or "").split()) or "_"
+            row = row + 1
+            tag = "".join((tag or "").split()) or "_"
             by_table = profile.universal.get(tag, "X")
             tags = (next(universal_tags, by_table), tag) if words else (by_table, "_")
             spelling, spacing = (word, "_") if len(words) > 1 else (form, misc)

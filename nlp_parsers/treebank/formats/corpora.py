@@ -1,11 +1,10 @@
 """The trees of any NLTK corpus reader that has `parsed_sents`."""
 
 from collections.abc import Iterable, Sized
-from typing import Any
 
 from nltk import DependencyGraph, Tree
 from nltk.collections import LazyMap
-from nltk.corpus.reader import AlpinoCorpusReader, SinicaTreebankCorpusReader
+from nltk.corpus.reader import AlpinoCorpusReader, CorpusReader, SinicaTreebankCorpusReader
 
 from nlp_parsers.treebank.formats.conllu import tree_of_dependencies
 from nlp_parsers.treebank.formats.reading import TreeReader
@@ -14,7 +13,7 @@ from nlp_parsers.treebank.nodes import Child, fold, is_preterminal, subtrees
 _NO_TAG = "XX"
 
 
-def corpus_trees(reader: Any) -> Iterable[Tree]:
+def corpus_trees(reader: CorpusReader) -> Iterable[Tree]:
     sentences = reader.parsed_sents  # this loads a lazy corpus, which changes its class
     if isinstance(reader, AlpinoCorpusReader | SinicaTreebankCorpusReader):
         # NLTK's Alpino trees have their words out of order, and its Sinica reader fails on a blank line.
@@ -23,7 +22,7 @@ def corpus_trees(reader: Any) -> Iterable[Tree]:
     return LazyMap(_as_tree, found) if isinstance(found, Sized) else map(_as_tree, found)
 
 
-def _as_tree(parsed: Any) -> Any:
+def _as_tree(parsed: Tree | DependencyGraph) -> Tree:
     if isinstance(parsed, Tree):
         bare = (node for node in subtrees(parsed) if not is_preterminal(node))
         return fold(parsed, _tagged) if any(type(child) is str for node in bare for child in node) else parsed

@@ -34,9 +34,9 @@ def tree_to_json(tree: Tree) -> dict[str, Any]:
     return fold(tree, convert)[0]
 
 
-def tree_from_json(data: Any) -> Tree:
+def tree_from_json(data: object) -> Tree:
     """The tree that `tree_to_json` described."""
-    top: list[Any] = []
+    top: list[Tree] = []
     stack = [(data, top)]
     while stack:
         item, siblings = stack.pop()
@@ -92,7 +92,7 @@ def parse_record(text: str, source: str, line: int) -> Tree:
     return tree
 
 
-def _origin(record: Any) -> dict[str, Any] | None:
+def _origin(record: object) -> dict[str, object] | None:
     """Where the sentence stood in its document, if the record is one that `parse` wrote."""
     if not isinstance(record, dict) or any(
         type(record.get(key)) is not kind for key, kind in _ORIGIN.items()

@@ -31,7 +31,10 @@ def blocks(lines: Iterable[str], source: str) -> Iterator[tuple[int, str]]:
             cut = mark.end() if closes else mark.start()
             if start:
                 yield start, "\n".join([*parts, line[done:cut]])
-            parts, start, size, done = [], 0 if closes else number, 0, cut
+            parts = []
+            start = 0 if closes else number
+            size = 0
+            done = cut
         if start:
             parts.append(line[done:])
             if (size := size + len(line)) > MAX_TREE_CHARACTERS:
@@ -72,7 +75,8 @@ def _tiger(sentence: Element) -> Tree:
             if name not in by_id or by_id[name].parent:
                 raise TreebankError(f"the node {name} {'has two parents' if name in by_id else 'is missing'}")
             if phrase.label != "VROOT":
-                by_id[name].parent, by_id[name].edge = phrase, edge.get("label", "")
+                by_id[name].parent = phrase
+                by_id[name].edge = edge.get("label", "")
     return untangle([word for _, word in words], [phrase for _, phrase in phrases], "VROOT")
 
 

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TypeAlias
+
+from regex import Pattern
 
 
 @dataclass(frozen=True)
@@ -13,7 +15,7 @@ class Label:
     """
 
     texts: frozenset[str] = frozenset()
-    expressions: tuple[Any, ...] = ()
+    expressions: tuple[Pattern, ...] = ()
     basic: bool = False
     groups: tuple[tuple[int, str], ...] = ()
 

@@ -2,13 +2,12 @@
 
 from functools import cached_property
 from itertools import accumulate
-from typing import Any
 
 from nltk import Tree
 
 from nlp_parsers.grammar.symbols import label_name
 from nlp_parsers.treebank.heads import HeadRules, collins_rules
-from nlp_parsers.treebank.nodes import TRACE, WRAPPERS, as_node, check_tree
+from nlp_parsers.treebank.nodes import TRACE, WRAPPERS, Child, as_node, check_tree
 
 WRAPPER_MARK = "\0"  # before the label of a root such as TOP, which also answers to ROOT
 
@@ -19,11 +18,14 @@ class Index:
     def __init__(self, tree: Tree, rules: HeadRules | None = None) -> None:
         check_tree(tree)
         top = label_name(tree.label())
-        nodes: list[Any] = [tree]
+        nodes: list[Child] = [tree]
         labels = [WRAPPER_MARK + top if top in WRAPPERS else top]
-        parents, after = [-1], [0]
+        parents = [-1]
+        after = [0]
         stack = []
-        parent, children, size = 0, iter(tree), 1
+        parent = 0
+        children = iter(tree)
+        size = 1
         # Most of a search's time is spent in this loop.
         while parent >= 0:
             for child in children:
@@ -50,7 +52,8 @@ class Index:
                     continue
                 after.append(0)
                 stack.append(children)
-                parent, children = size, iter(child)
+                parent = size
+                children = iter(child)
                 size += 1
                 break
             else:
@@ -62,7 +65,10 @@ class Index:
             "".join(labels)
         except TypeError:  # a grammar's symbols
             labels = [label_name(label) for label in labels]
-        self.nodes, self.labels, self.parents, self.after = nodes, labels, parents, after
+        self.nodes = nodes
+        self.labels = labels
+        self.parents = parents
+        self.after = after
         self.rules = rules
         self._heads: dict[int, int] = {}
 
@@ -70,8 +76,10 @@ class Index:
         return self.labels[node] if node else self.labels[0].removeprefix(WRAPPER_MARK)
 
     def children(self, node: int) -> list[int]:
-        after, found = self.after, []
-        child, end = node + 1, after[node]
+        after = self.after
+        found = []
+        child = node + 1
+        end = after[node]
         while child < end:
             found.append(child)
             child = after[child]
@@ -110,7 +118,8 @@ class Index:
 
     @cached_property
     def _ranks(self) -> list[int]:
-        ranks, seen = [0] * len(self.nodes), [0] * len(self.nodes)
+        ranks = [0] * len(self.nodes)
+        seen = [0] * len(self.nodes)
         for node, parent in enumerate(self.parents[1:], 1):
             ranks[node] = seen[parent]
             seen[parent] += 1

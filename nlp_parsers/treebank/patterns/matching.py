@@ -128,7 +128,8 @@ class Compiler:
             case Related():
                 return self._test_related(condition)
             case All(parts) | Either(parts):
-                tests, decisive = [self.test(part) for part in parts], isinstance(condition, Either)
+                tests = [self.test(part) for part in parts]
+                decisive = isinstance(condition, Either)
 
                 def combined(run: Run, node: int) -> bool:
                     for test in tests:
@@ -140,7 +141,8 @@ class Compiler:
         return lambda run, node: True  # an optional relation
 
     def _test_related(self, condition: Related) -> Test:
-        symbol, target = condition.symbol, self.test(condition.target)
+        symbol = condition.symbol
+        target = self.test(condition.target)
         others = _relation(symbol)
         through = None if condition.through is None else self.test(condition.through)
         swept = symbol in SWEPT
@@ -157,7 +159,8 @@ class Compiler:
             return False
 
         def related(run: Run, node: int) -> bool:
-            tree, known = run.tree, run.known
+            tree = run.tree
+            known = run.known
             if swept and (symbol == ":" or len(tree.labels) > LARGE_TREE):
                 if related not in known:
                     hits = [bool(target(run, other)) for other in range(len(tree.labels))]
@@ -213,7 +216,8 @@ class Compiler:
         return self._search_related(condition)
 
     def _search_related(self, condition: Related) -> Search:
-        others, target = _relation(condition.symbol), self.search(condition.target)
+        others = _relation(condition.symbol)
+        target = self.search(condition.target)
         through = None if condition.through is None else self.search(condition.through)
 
         def related(run: Run, node: int, bound: Bindings) -> Iterator[Bindings]:

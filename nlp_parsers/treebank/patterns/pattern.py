@@ -131,7 +131,8 @@ class TreePattern(Portable):
         self._ignore_function_tags = ignore_function_tags
         compiler = Compiler(ignore_function_tags)
         self._candidates = compiler.candidates(self._condition)
-        self._search, self._tests = compiler.search(self._condition), compiler.remaining(self._condition)
+        self._search = compiler.search(self._condition)
+        self._tests = compiler.remaining(self._condition)
 
     @staticmethod
     def ready(language: Language = DEFAULT) -> dict[str, str]:
@@ -149,7 +150,8 @@ class TreePattern(Portable):
         if is_from_spacy(tree):
             return self(tree)
         index = Index(tree, self.rules)
-        run, found = Run(index, self._max_time), self._candidates(index)
+        run = Run(index, self._max_time)
+        found = self._candidates(index)
         for test in self._tests:
             found = [node for node in found if test(run, node)]
         return list(map(index.nodes.__getitem__, found))

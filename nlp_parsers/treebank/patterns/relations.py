@@ -27,7 +27,8 @@ def _pick(items: Sequence[int], number: int) -> Sequence[int]:
 
 
 def _later_sisters(tree: Index, node: int) -> list[int]:
-    after, found = tree.after, []
+    after = tree.after
+    found = []
     end = after[tree.parents[node]] if node else 0
     while (node := after[node]) < end:
         found.append(node)
@@ -74,7 +75,8 @@ def _next_sister(tree: Index, node: int) -> Sequence[int]:
 
 
 def _previous_sister(tree: Index, node: int) -> Sequence[int]:
-    parents, other = tree.parents, node - 1
+    parents = tree.parents
+    other = node - 1
     if other == parents[node]:
         return ()
     while parents[other] != parents[node]:
@@ -95,7 +97,8 @@ def _just_after(tree: Index, node: int) -> Iterator[int]:
 def _just_before(tree: Index, node: int) -> list[int]:
     while node and tree.parents[node] == node - 1:
         node -= 1
-    found, other = [], node - 1
+    found = []
+    other = node - 1
     while other >= 0 and tree.after[other] == node:
         found.append(other)
         other = tree.parents[other]
@@ -127,8 +130,10 @@ _RELATIONS: dict[str, Relation] = {
     ":": lambda tree, node: range(len(tree.after)),
 }
 for _mark, _down in {",": _first_child, "-": _child(-1), ":": _only_child, "#": _head}.items():
-    _RELATIONS[f"<{_mark}"], _RELATIONS[f"<<{_mark}"] = _down, _repeated(_down)
-    _RELATIONS[f">{_mark}"], _RELATIONS[f">>{_mark}"] = _upward(_down), _repeated(_upward(_down))
+    _RELATIONS[f"<{_mark}"] = _down
+    _RELATIONS[f"<<{_mark}"] = _repeated(_down)
+    _RELATIONS[f">{_mark}"] = _upward(_down)
+    _RELATIONS[f">>{_mark}"] = _repeated(_upward(_down))
 _SYNONYMS = {"$.": "$+", "$,": "$-", "$..": "$++", "$,,": "$--", "<<1": "<<,"}
 
 

@@ -42,7 +42,8 @@ _GAP = re.compile(r"(?:\s+|#.*)*+")
 _RELATION_AHEAD = re.compile(r"[!?(\[\s]*+(?:[<>$%.,]|==)")
 _SYMBOL = re.compile(r"<\.\.\.|[<>.,]\+(?=\s*[(\[/])|==|<=|[$%]\+\+?|[<>]{1,2}[#`]|[<>$%.,][<>%.,:'\d-]*")
 _LETTER = r"[^\s\[\]();:.,&|<>$!@%=?{}]|\?(?![<>$\[])"
-_LITERAL, _LITERAL_IN_BRACES = re.compile(f"(?:{_LETTER}|[{{}}])+"), re.compile(f"(?:{_LETTER})+")
+_LITERAL = re.compile(f"(?:{_LETTER}|[{{}}])+")
+_LITERAL_IN_BRACES = re.compile(f"(?:{_LETTER})+")
 _NAME = r"\w+(?:-\w+)*"
 _CLITIC = re.compile(r"'(?:s|m|d|re|ve|ll|em|n|t|')?")
 _QUOTE_IT = 'put a label with punctuation in quotes, as in "PRP$" or ","'
@@ -193,7 +194,8 @@ class _Reader:
                 raise self.error("<... takes the children in braces, as in NP <... { DT ; NN }")
             return self.enclosed(opening, self.children)
         if symbol == "<=" and (name := re.compile(_NAME).match(self.text, self.at)) and name[0] in self.given:
-            symbol, self.at = "<", self.at - 1
+            symbol = "<"
+            self.at = self.at - 1
         elif symbol in ("<+", ">+", ".+", ",+") and self.peek(r"[(\[/]"):
             opening = self.take(r"[(\[]")
             through = self.enclosed(opening, self.segments) if opening else self.delimited()
@@ -306,10 +308,12 @@ class _Reader:
                 raise self.error(error.args[0], name.start() - 1) from None
             if condition is None:
                 return None
-            level, depth = [condition], 0
+            level = [condition]
+            depth = 0
             while level:
                 self.grow(len(level))
-                level, depth = [part for each in level for part in parts_of(each)], depth + 1
+                level = [part for each in level for part in parts_of(each)]
+                depth = depth + 1
             if depth > 2 * MAX_NESTING:
                 raise self.error(f"the patterns behind @{name[0]} are nested too deeply")
         self.at = name.end()
