@@ -260,3 +260,10 @@ def test_unknown_structure_gets_a_warning(records, ending, content, kind):
     with warnings.catch_warnings(record=True, action="always") as caught:
         records(ending, content)
     assert [kind in str(each.message) for each in caught] == ([True] if kind else [])
+
+
+@pytest.mark.parametrize("opening", ["<!-- so", "<textarea>"])
+def test_what_is_never_closed_loses_nothing_unsaid(records, opening):
+    assert texts(records("md", f"One.\n\n{opening}\n\nTwo.")) == ["One.", opening, "Two."]
+    with pytest.warns(NLPParsersWarning, match="line 2: .* never closed"):
+        records("html", f"<p>One.<script>'<!--'</script>\n{opening}<p>Two.")

@@ -46,6 +46,8 @@ END_TAG_OPTIONAL = _names(
 FORMATTING = _names("b big code em font i nobr s small strike strong tt u")
 
 _TAG = re.compile(r"<(/?)([a-zA-Z][^\s/<>]*)(?=[\s/>])([^<>]*>)?")
+# A comment, and the elements in which tags count for nothing until their own end tag.
+SWALLOWING = re.compile(r"<!--|<(script|style|title|textarea|iframe)(?![\w-])(?![^<>]*/>)", re.IGNORECASE)
 _HIDING_STYLE = re.compile(r"(?:^|;)\s*(?:display\s*:\s*none|visibility\s*:\s*hidden)", re.IGNORECASE)
 _SPACES = re.compile(r"[ \t\n\f\r]+")
 # <meta charset="koi8-r">, the same within a content type, or <?xml encoding="koi8-r"?>
@@ -61,8 +63,26 @@ def read_html(path: str, options: Options) -> Iterator[Record]:
         data = b"".join(unpacked(stream, source))
     encoding = options.encoding or _declared_encoding(data)
     page = "\n".join(decode_lines(io.BufferedReader(io.BytesIO(data)), source, encoding))
+    _warn_if_swallowed(page, source)
     for line, text in prose_blocks(with_lines(page), source):
         yield Record(source, text, f"line {line}", line=line)
+
+
+def end_of(opening: re.Match[str]) -> re.Match[str] | None:
+    """What closes a match of `SWALLOWING`, if anything does."""
+    closing = f"(?i)</{opening[1]}" if opening[1] else "--!?>"
+    return re.compile(closing).search(opening.string, opening.start() + 2)
+
+
+def _warn_if_swallowed(page: str, source: str) -> None:
+    at = 0
+    while opening := SWALLOWING.search(page, at):
+        if not (closing := end_of(opening)):
+            line = page.count("\n", 0, opening.start()) + 1
+            message = f"{source}, line {line}: this {opening[0]} is never closed, so all after it is left out"
+            warnings.warn(message, NLPParsersWarning, stacklevel=2)
+            return
+        at = closing.end()
 
 
 def _declared_encoding(data: bytes) -> str | None:

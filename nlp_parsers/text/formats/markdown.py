@@ -85,7 +85,10 @@ def _markdown() -> MarkdownIt:
 
 def _html_block(state: StateBlock, first: int, last: int, silent: bool) -> bool:
     """The usual rule, except for a sentence that begins with a tag's name: "<script> loads code"."""
-    named = _BARE_TAG_AND_WORDS.match(state.src, state.bMarks[first] + state.tShift[first])
+    start = state.bMarks[first] + state.tShift[first]
+    if (opening := html.SWALLOWING.match(state.src, start)) and not html.end_of(opening):
+        return False  # it would take all the rest of the file with it
+    named = _BARE_TAG_AND_WORDS.match(state.src, start)
     if named and named[1].lower() not in html.END_TAG_OPTIONAL:
         paragraph = state.src[named.end() : named.end() + 2000].partition("\n\n")[0]
         if f"</{named[1]}" not in paragraph:

@@ -93,6 +93,9 @@ def _rows(
             rows = reader(feed(last))
             continue
         if len(taken) > 1 and _are_rows([line for _, line in taken], delimiter, width):
+            if source:
+                lines_joined = f"lines {taken[0][0]} to {taken[-1][0]}"
+                _log.info("%s, %s: these are read as rows, and not as one quoted cell.", source, lines_joined)
             yield from ((number, alone(number, line)) for number, line in taken)
         elif len(taken) == 1 and len(cells) < width == taken[0][1].count(delimiter) + 1 and delimiter == "\t":
             yield taken[0][0], taken[0][1].split(delimiter)
@@ -109,8 +112,9 @@ def _are_rows(lines: list[str], delimiter: str, width: int) -> bool:
         return bool(re.search(r'\d"$', lines[-1]))  # an inch mark
     # A comma in prose has a space after it.
     between_cells = re.compile(re.escape(delimiter) + ("" if delimiter == "\t" else "(?! )"))
-    widths = {len(between_cells.split(line)) for line in lines if line.strip()}
-    return len(widths) == 1 and widths != {1} and (not width or widths == {width})
+    widths = [len(between_cells.split(line)) for line in lines if line.strip()]
+    full = widths.count(width or widths[0])
+    return min(widths) > 1 and 3 * full >= 2 * len(widths)  # some rows may lack their last cells
 
 
 def table_records(

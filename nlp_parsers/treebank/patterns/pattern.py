@@ -194,6 +194,7 @@ class TreePattern(Portable):
 
     @cached_property
     def _ignoring(self) -> "TreePattern":
+        # Cached under a private name, which pickles leave out.
         other = object.__new__(TreePattern)
         vars(other).update({key: value for key, value in vars(self).items() if key != "_every_way"})
         other._compile(ignore_function_tags=True)
