@@ -1,8 +1,10 @@
 import io
+import json
 
 import pytest
 from openpyxl import load_workbook
 
+from nlp_parsers import read_trees
 from nlp_parsers.cli.main import _Terminal
 from nlp_parsers.corpus.writers import tables
 
@@ -78,3 +80,13 @@ def test_an_output_outlives_a_run_that_reads_nothing(cli, tmp_path):
     run = cli(*CHUNK, "-i", tmp_path / "a.docx", "-i", tmp_path / "out", "-o", tmp_path / "out")
     assert "both the input and the output" in run.err
     assert (tmp_path / "out").read_text() == "kept"
+
+
+@pytest.mark.parametrize("form", ["conllu", "ud"])
+def test_conllu_holds_no_control_character(cli, tmp_path, form):
+    (tmp_path / "in.jsonl").write_text(
+        json.dumps({"id": "a\x1b", "tokens": ["We", "saw", "\x1b[2J", "\x9b"]})
+    )
+    assert cli("parse", "-i", tmp_path / "in.jsonl", "-f", form, "-o", tmp_path / "out").status == 0
+    assert "".join((tmp_path / "out").read_text("utf-8").split()).isprintable()
+    assert next(read_trees(tmp_path / "out")).leaves() == ["We", "saw", "\x1b[2J", "\x9b"]

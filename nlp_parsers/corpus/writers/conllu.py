@@ -10,7 +10,7 @@ from nltk import Tree
 from nlp_parsers.corpus.writers.trees import TreeWriter
 from nlp_parsers.text.documents import Record, Sentence, word_of
 from nlp_parsers.text.tokens import word_at
-from nlp_parsers.treebank.formats.conllu import Written, format_sentence
+from nlp_parsers.treebank.formats.conllu import Written, format_sentence, without_controls
 from nlp_parsers.treebank.universal import check_rules
 
 
@@ -35,7 +35,7 @@ class Conllu(TreeWriter):
         opens = record.index == sentence.number == rank == 1
         heading = f"# newdoc id = {' '.join(record.source.split())}\n" * opens
         return (
-            heading
+            without_controls(heading)
             + format_sentence(
                 tree, name, written=list(_written(sentence)), language=self.profile, universal=self.UNIVERSAL
             )

@@ -22,6 +22,7 @@ from nlp_parsers.treebank.normalizing import normalize
 from nlp_parsers.treebank.universal import to_universal
 
 MAX_WORDS = 2_000
+_CONTROLS = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f]")
 _CONSTITUENCY = re.compile(r"#\s*constituency\s*=\s*(.*)")
 
 
@@ -31,6 +32,15 @@ class Written(NamedTuple):
     form: str
     words: list[str]
     space_after: bool = True
+
+
+def without_controls(text: str) -> str:
+    r"""Spell control characters as brackets spell spaces, so that the tree in the comment reads back whole.
+
+    >>> without_controls("a\x1b[2J\tb")
+    'a-U+001B-[2J\tb'
+    """
+    return _CONTROLS.sub(lambda match: f"-U+{ord(match[0]):04X}-", text)
 
 
 def _field(text: object) -> str:
@@ -51,7 +61,7 @@ def format_sentence(
     """
     from_brackets = universal and any(map(_CONSTITUENCY.match, getattr(tree, "conllu", [])))
     if tree is not None and rules is None and not from_brackets and (lines := _own_lines(tree, number)):
-        return "\n".join(lines) + "\n"
+        return without_controls("\n".join(lines) + "\n")
     profile = load_profile(language)
     found: list[Dependency] = []
     own_tags: list[str] = []
@@ -89,7 +99,7 @@ def format_sentence(
             spelling, spacing = (word, "_") if len(words) > 1 else (form, misc)
             arc = root if head is None else ids[head], relation
             lines.append("\t".join(map(str, (row, _field(spelling), "_", *tags, "_", *arc, "_", spacing))))
-    return unicodedata.normalize("NFC", "\n".join(lines) + "\n")
+    return without_controls(unicodedata.normalize("NFC", "\n".join(lines) + "\n"))
 
 
 def _own_lines(tree: Tree, number: int | str) -> list[str]:
