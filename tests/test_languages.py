@@ -4,6 +4,8 @@ import pytest
 from nltk import Tree
 
 from nlp_parsers import CollinsParser, PCFGParser, TreePattern, load_model, to_dependencies, tree_to_chunks
+from nlp_parsers.chunking import load_rules
+from nlp_parsers.chunking.tagging import tagger_for
 from nlp_parsers.errors import InputError, NLPParsersWarning
 from nlp_parsers.languages import bundled_languages, load_profile, profile_for
 from nlp_parsers.treebank.heads import collins_rules, head_rules_of
@@ -97,3 +99,8 @@ def test_a_faulty_profile(text, cause, folder):
     (folder / "profile.toml").write_text(text)
     with pytest.raises(InputError, match=cause):
         load_profile(folder)
+
+
+def test_bare_words_get_the_tags_that_the_rules_use():
+    assert tagger_for("es", load_rules("english").rules) == "en"
+    assert tagger_for("es", f"SN -> {' '.join(load_profile('es').tags)}") == tagger_for("es") == "es"

@@ -12,12 +12,13 @@ from nlp_parsers.errors import InputError
 from nlp_parsers.languages import DEFAULT
 from nlp_parsers.storage.pickling import Portable
 
-Sentence: TypeAlias = Iterable[Token | Tree]
+Chunkable: TypeAlias = Iterable[Token | Tree]
 
 
-def with_tags(sentences: Iterable[Sentence], model: str = DEFAULT) -> list[list[Any]]:
+def with_tags(sentences: Iterable[Chunkable], model: str = DEFAULT) -> list[list[Any]]:
     """Each sentence as a list of `(word, tag)` pairs and chunks. Bare words get a bundled model's tags."""
-    checked, untagged = [], []
+    checked = []
+    untagged = []
     for sentence in sentences:
         if isinstance(sentence, str):
             raise InputError("a sentence is a list of words or of (word, tag) pairs, not one string")
@@ -51,19 +52,19 @@ class Chunker(Portable, ChunkParserI):
     def _chunk(self, sentences: Sequence[list[Token | Tree]]) -> Iterable[Tree]:
         raise NotImplementedError
 
-    def parse(self, tokens: Sentence) -> Tree:
+    def parse(self, tokens: Chunkable) -> Tree:
         """The chunk tree of `(word, tag)` pairs, or of bare words, which the English model then tags."""
         (tree,) = self._chunk(with_tags([tokens]))
         return tree
 
-    def parse_sents(self, sents: Iterable[Sentence]) -> Iterator[Tree]:
+    def parse_sents(self, sents: Iterable[Chunkable]) -> Iterator[Tree]:
         """One chunk tree for each sentence, in order."""
         for batch in batches(sents):
             yield from self._chunk(with_tags(batch))
 
     # ParserI's own versions would iterate over the one tree and so return its children.
-    def parse_one(self, sent: Sentence) -> Tree:
+    def parse_one(self, sent: Chunkable) -> Tree:
         return self.parse(sent)
 
-    def parse_all(self, sent: Sentence) -> list[Tree]:
+    def parse_all(self, sent: Chunkable) -> list[Tree]:
         return [self.parse(sent)]

@@ -54,7 +54,8 @@ def brackets_to_chunks(text: str, *, tags: bool | None = None) -> Tree:
         tags = all(_TAGGED.fullmatch(piece["word"]) for piece in pieces if piece["word"])
     unclosed = [(Tree(ROOT, []), 0)]
     for piece in pieces:
-        node, column = unclosed[-1][0], piece.start() + 1
+        node = unclosed[-1][0]
+        column = piece.start() + 1
         if piece["word"]:
             node.append(_token(piece["word"], tags, column))
         elif piece["close"]:

@@ -65,7 +65,8 @@ def _is_parse(tree: Tree) -> bool:
 def _read(file: str, encoding: str | None) -> Iterator[Tree]:
     lines = read_lines(file, encoding)
     sample = list(islice(lines, SAMPLE_LINES))
-    kind, source = _kind(sample), source_name(file)
+    kind = _kind(sample)
+    source = source_name(file)
     if kind == "brackets":
         yield from _bracket_lines(chain(sample, lines), source)
     elif kind == "treebank" and file != "-":

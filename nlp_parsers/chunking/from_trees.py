@@ -11,7 +11,7 @@ from itertools import groupby
 from nltk import ChunkParserI, ParserI, Tree
 
 from nlp_parsers.batching import batches
-from nlp_parsers.chunking.base import Chunker, Sentence
+from nlp_parsers.chunking.base import Chunkable, Chunker
 from nlp_parsers.chunking.penn import penn_chunks
 from nlp_parsers.chunking.spans import ROOT, Span, chunks_to_spans, spans_to_chunks
 from nlp_parsers.errors import InputError
@@ -73,7 +73,8 @@ def _owners(tree: Tree, profile: Profile) -> tuple[list[tuple[str, str]], list[t
     """The tagged words, and for each the identity and the type of the phrase whose chunk it is in."""
     types = profile.chunks.get("types", {})
     joining = profile.chunks.get("joining", "").split()
-    tokens, owners = [], []
+    tokens = []
+    owners = []
     stack: list[tuple[Tree, tuple[int, str] | None]] = [(tree, None)]
     while stack:
         node, owner = stack.pop()
@@ -103,11 +104,11 @@ class ParserChunker(Chunker):
     def _arguments(self) -> dict[str, object]:
         return {"parser": self.parser}
 
-    def parse(self, tokens: Sentence) -> Tree:
+    def parse(self, tokens: Chunkable) -> Tree:
         """The chunk tree of words, or of `(word, tag)` pairs if the parser takes those."""
         return next(self.parse_sents([tokens]))
 
-    def parse_sents(self, sents: Iterable[Sentence]) -> Iterator[Tree]:
+    def parse_sents(self, sents: Iterable[Chunkable]) -> Iterator[Tree]:
         for batch in batches(sents):
             if any(isinstance(sentence, str) for sentence in batch):
                 raise InputError("a sentence is a list of words or of (word, tag) pairs, not one string")

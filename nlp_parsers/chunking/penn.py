@@ -8,7 +8,7 @@ the same phrase are one chunk. Time is linear in the size of the tree.
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from nltk import Tree
 
@@ -64,7 +64,8 @@ def _spans(tokens: list[tuple[str, str]], owners: list[_Owner | None]) -> list[S
             owners[at:after] = [owner] * (after - at)
         elif owner != owners[at]:
             owners[at] = _Owner(-1 - at, "NP")
-    spans, end = [], 0
+    spans = []
+    end = 0
     for owner, group in groupby(owners):
         start, end = end, end + len(list(group))
         if owner:
@@ -125,11 +126,12 @@ def _shape(child: Tree | str) -> tuple[str, bool, bool, bool]:
 
 
 def _roles(
-    parent: str, kind: str, shapes: Sequence[Any], rules: HeadRules | None = None
+    parent: str, kind: str, shapes: Sequence[tuple[str, bool, bool, bool]], rules: HeadRules | None = None
 ) -> Sequence[str | None]:
     """For each child: "whole" if it joins the chunk of this kind, "part" if its own head does, or None."""
     children = list(map(_Shape._make, shapes))
-    labels, words = [child.label for child in children], [child.is_word for child in children]
+    labels = [child.label for child in children]
+    words = [child.is_word for child in children]
     head = (rules or collins_rules()).find(parent, labels, coordination=False)
     if kind == "VP":
         return _verb_group(children, labels, words)
@@ -153,7 +155,8 @@ def _base_phrase(
         head = content[-1]
     headed = words[head] or labels[head] in inner or (kind == "NP" and labels[head] in ("ADJP", "JJP"))
     if not headed and kind == "NP" and content and labels[head] not in ("NP", "WHNP"):
-        head, headed = content[-1], True
+        head = content[-1]
+        headed = True
     if not headed:  # a phrase built from whole phrases of its own kind, by coordination or attachment
         return roles
     head = max([head, *(at for at in content if all(words[head:at]))][-2:]) if words[head] else head

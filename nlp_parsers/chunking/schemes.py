@@ -70,7 +70,8 @@ def spans_to_tags(spans: Sequence[Span], length: int, scheme: str = "IOB2") -> l
 def tags_to_spans(tags: Sequence[str], strict: str | None = None) -> list[Span]:
     """The spans that tags of any scheme mark. See `tags_to_chunks`."""
     spans = []
-    start, current = 0, ""
+    start = 0
+    current = ""
     for position, tag in enumerate(tags):
         parts = _split(tag) if isinstance(tag, str) else None
         if parts is None:
@@ -79,7 +80,8 @@ def tags_to_spans(tags: Sequence[str], strict: str | None = None) -> list[Span]:
         if label != current or mark in "BS":
             if current:
                 spans.append(Span(start, position, current))
-            start, current = position, label
+            start = position
+            current = label
         if mark in "ES":
             spans.append(Span(start, position + 1, current))
             current = ""

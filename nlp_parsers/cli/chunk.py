@@ -2,7 +2,7 @@
 
 import sys
 from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Literal
 
 from nlp_parsers.cli.identity import Identity, spelled
 from nlp_parsers.cli.options import option
@@ -55,7 +55,7 @@ def command(
     loaded = choice.open().parser
     route = route_for(loaded if isinstance(loaded, ChunkParserI) else chunking.ParserChunker(loaded))
     form = run.format(chosen, Format)
-    nested = "innermost" if innermost else "outermost"
+    nested: Literal["innermost", "outermost"] = "innermost" if innermost else "outermost"
     writer: Writer = ChunkWriter(form, scheme, nested)
     former = spelled("ChunkWriter", {"form": form, "scheme": scheme, "nested": nested})
     if form in TABLE_FORMATS:  # a program that reads a pipe would stumble on the mark for Excel

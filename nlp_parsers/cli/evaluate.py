@@ -1,8 +1,9 @@
 """`nlp-parsers evaluate`: run a parser or a chunker on gold sentences and score it."""
 
+from collections.abc import Iterable
 from contextlib import ExitStack
 from itertools import islice
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -12,11 +13,14 @@ from nlp_parsers.cli.options import Encoding, FunctionTags, Jobs, Output, Schedu
 from nlp_parsers.cli.score import Beta, Canonical, Conlleval, Details, Json, print_score
 from nlp_parsers.errors import InputError
 
+if TYPE_CHECKING:
+    from nltk import Tree
+
 # NLTK's reader keeps only the first three unless it is told.
 _CONLL2000_TYPES = ("NP", "VP", "PP", "ADJP", "ADVP", "CONJP", "INTJ", "LST", "PRT", "SBAR", "UCP")
 
 
-def _corpus(name: str) -> tuple[Any, bool]:
+def _corpus(name: str) -> "tuple[Iterable[Tree], bool]":
     """An NLTK corpus's sentences, and whether they are chunked and not parsed."""
     import nltk.corpus
 

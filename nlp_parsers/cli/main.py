@@ -91,7 +91,7 @@ class _Messages(logging.Handler):
 
     def warn(self, message: Warning | str, *_: object, **__: object) -> None:
         if isinstance(message, GuessedEncodingWarning):
-            self._say(f"warning: {message}. Any other files read that way are not listed.", message.encoding)
+            self._say(f"warning: {message}. Other files read that way are not listed.", message.encoding)
         else:
             say(f"warning: {message}")
 
@@ -121,7 +121,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run one command and exit."""
     arguments = sys.argv[1:] if arguments is None else list(arguments)
     _prepare_output()
-    log, handler = logging.getLogger("nlp_parsers"), _Messages()
+    log = logging.getLogger("nlp_parsers")
+    handler = _Messages()
     log.setLevel(logging.INFO)
     log.addHandler(handler)
     try:

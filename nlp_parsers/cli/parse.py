@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 
 Format = StrEnum("Format", formats.WRITTEN)  # type: ignore[misc]
 
-_PARSER, _RESULTS, _LENIENT = "The parser", "More from a grammar", "Imperfect input, with a grammar"
+_PARSER = "The parser"
+_RESULTS = "More from a grammar"
+_LENIENT = "Imperfect input, with a grammar"
 _ALGORITHMS = (
     "For a grammar: cky, earley, viterbi, inside, recursive-descent, shift-reduce, top-down, bottom-up, "
     "left-corner. For a span model: cky, greedy. For a PCFG or Collins model: pruned, exact."

@@ -88,7 +88,8 @@ class Run:
                 for batch, outcomes in finished:
                     if error := next((outcome.error for outcome in outcomes if outcome.error), None):
                         raise error
-                    text, before = before + "".join(outcome.text for outcome in outcomes), ""
+                    text = before + "".join(outcome.text for outcome in outcomes)
+                    before = ""
                     sink.write(batch, text, max(outcome.status for outcome in outcomes))
                     for message in chain.from_iterable(outcome.messages for outcome in outcomes):
                         say(message)
@@ -104,7 +105,8 @@ class Run:
 
     @contextmanager
     def _open(self, identity: Identity, writer: "Writer", journal: bool) -> Iterator[Journal | Stream]:
-        path, join = self.output, writer.join
+        path = self.output
+        join = writer.join
         if path is None or path == "-" or (os.path.exists(path) and not os.path.isfile(path)):
             if self.resume:
                 raise InputError("--resume needs --output, with an ordinary file")

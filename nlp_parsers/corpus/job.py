@@ -67,7 +67,9 @@ class Job:
         return self._outcome([(whole, Answer([], problem=reason))])._replace(status=BAD_INPUT)
 
     def _outcome(self, results: Iterable[tuple[Sentence, Answer]]) -> Outcome:
-        texts, status, messages = [], DONE, []
+        texts = []
+        status = DONE
+        messages = []
         for sentence, answer in results:
             texts.append(self.write(answer, _as_repaired(sentence, answer)))
             where = sentence.record.place + f", sentence {sentence.number}" * (sentence.number > 1)
@@ -81,7 +83,8 @@ def _as_repaired(sentence: Sentence, answer: Answer) -> Sentence:
     """An inserted token has no width, and stands where the one before it ends."""
     if answer.origins is None:
         return sentence
-    offsets, end = [], sentence.start
+    offsets = []
+    end = sentence.start
     for origin in answer.origins:
         start, end = (end, end) if origin is None else sentence.offsets[origin]
         offsets.append((start, end))
@@ -116,7 +119,8 @@ def in_batches(records: Iterable[Record], size: int) -> Iterator[list[Record]]:
             characters += len(record.text)
             if len(batch) >= size or characters >= _BATCH_CHARACTERS:
                 yield batch
-                batch, characters = [], 0
+                batch = []
+                characters = 0
     except NLPParsersError:
         if batch:
             yield batch

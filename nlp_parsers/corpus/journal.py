@@ -164,7 +164,8 @@ class Journal:
 
     def write(self, records: list[Record], text: str, status: int) -> None:
         old = self._state
-        done, size = old.records + len(records), old.size + self.append(text)
+        done = old.records + len(records)
+        size = old.size + self.append(text)
         self._note(records)
         # One assignment, so that Ctrl-C cannot leave the state half changed.
         self._state = _State(

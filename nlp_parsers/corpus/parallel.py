@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import cast
 
 from nltk import ParserI, Tree
 
@@ -40,8 +40,8 @@ def parse_corpus(
     if isinstance(sentences, str):
         raise InputError("sentences are lists of tokens, not one string")
     # A string is passed on as it is, for the parser to refuse.
-    unread: Iterator[Any] = (
-        sentence if isinstance(sentence, str) else list(sentence) for sentence in sentences
+    unread = (
+        cast(list[Token], sentence) if isinstance(sentence, str) else list(sentence) for sentence in sentences
     )
     done = run_in_order(
         _FirstTrees(route_for(parser)), batches(unread, _BATCH_SENTENCES), jobs=jobs, scheduler=scheduler

@@ -50,7 +50,8 @@ def tree_sentence(record: TreeRecord, tree: Tree) -> Sentence:
         first = replace(record, source=origin["source"], text=origin["text"], **place)
         return Sentence(first, origin["sentence"], words, origin["offsets"], origin["start"], origin["end"])
     spoken: list[str] = []
-    offsets, end = [], 0
+    offsets = []
+    end = 0
     for word, (_, tag) in zip(words, tagged, strict=True):
         start = end
         if tag not in ("ID", "CODE") and not is_trace(tag or "", word, tree):

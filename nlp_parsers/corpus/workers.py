@@ -50,13 +50,15 @@ def run_in_order(
     pool = _Cluster(task, scheduler) if scheduler else _Processes(task, jobs)
     with closing(pool):
         pending: deque[tuple[list[Item], Future[list[Result]]]] = deque()
-        unread, unreadable = iter(batches), None
+        unread = iter(batches)
+        unreadable = None
         while True:
             try:
                 while len(pending) < _AHEAD * pool.size() and (batch := next(unread, None)) is not None:
                     pending.append((batch, pool.submit(batch)))
             except NLPParsersError as error:  # what came before bad input is still delivered
-                unread, unreadable = iter(()), error
+                unread = iter(())
+                unreadable = error
             if not pending:
                 break
             batch, future = pending.popleft()

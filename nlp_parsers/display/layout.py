@@ -56,14 +56,16 @@ def place(boxes: list[Box], width: Callable[[str], int], gap: int) -> int:
     """Centre each node over its children, with no two subtrees overlapping. Gives the whole width."""
     for box in reversed(boxes):
         own = max(1, width(box.text))
-        box.left, box.right = own // 2, own - own // 2
+        box.left = own // 2
+        box.right = own - own // 2
         edge = 0
         for child in box.children:
             child.x = edge + child.left
             edge = child.x + child.right + gap
         if box.children:
             middle = (box.children[0].x + box.children[-1].x) // 2
-            box.left, box.right = max(box.left, middle), max(box.right, edge - gap - middle)
+            box.left = max(box.left, middle)
+            box.right = max(box.right, edge - gap - middle)
             for child in box.children:
                 child.x -= middle
     boxes[0].x = boxes[0].left

@@ -97,7 +97,8 @@ def _live(heading: str, pictures: list[tuple[str, str]]) -> str:
 
 def forest_to_html(forest: Forest) -> str:
     """The number of parses and the best few, with the constituents on which those differ marked."""
-    trees, count = forest.kbest(_MAX_TREES), forest.count()
+    trees = forest.kbest(_MAX_TREES)
+    count = forest.count()
     marked = disputed(trees)
     more = f", of which the first {len(trees)} are shown" if count > len(trees) else ""
     return _live(
@@ -108,7 +109,8 @@ def forest_to_html(forest: Forest) -> str:
 
 def _table_to_html(table: Table) -> str:
     if table.triangle:
-        head, size = table.words, len(table.words)
+        head = table.words
+        size = len(table.words)
         cells: list[list[list[str]]] = [[[] for _ in range(size)] for _ in range(size)]
         for entry in table.entries:
             cells[entry.start][entry.end - 1].append(entry.text)
@@ -135,7 +137,8 @@ def _table_to_html(table: Table) -> str:
 
 
 def _chunking(tree: Tree) -> Picture:
-    html, text = [], []
+    html = []
+    text = []
     pending: list[Tree | tuple[str, str] | str | None] = list(reversed(tree))
     while pending:
         if (node := pending.pop()) is None:

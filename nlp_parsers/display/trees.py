@@ -29,7 +29,8 @@ def tree_to_text(tree: Tree) -> str:
      I  prefer  mornings
     """
     boxes = flatten(tree)
-    width, top = place(boxes, cell_len, 2), boxes[0].height
+    width = place(boxes, cell_len, 2)
+    top = boxes[0].height
     if width * (2 * top + 1) > MAX_TEXT_CELLS:
         raise LimitError(f"drawn in text, the tree would take more than {MAX_TEXT_CELLS:,} characters")
     rows: list[list[tuple[int, str]]] = [[] for _ in range(2 * top + 1)]
@@ -56,7 +57,8 @@ def _branches(box: Box) -> str:
 
 
 def _join(pieces: list[tuple[int, str]]) -> str:
-    parts, column = [], 0
+    parts = []
+    column = 0
     for start, text in sorted(pieces):
         parts.append(" " * (start - column) + text)
         column = start + cell_len(text)
@@ -104,13 +106,17 @@ def tree_to_svg(
 
 def _node(box: Box, bottom: int, marked: bool, confidence: float | None) -> str:
     """A label with its branches, or a word. page/tree.js moves these parts about by `data-node`."""
-    x, y, width = box.x + _MARGIN, box.depth * _LEVEL + 22, text_width(box.text)
+    x = box.x + _MARGIN
+    y = box.depth * _LEVEL + 22
+    width = text_width(box.text)
     doubtful = confidence is not None and confidence < DOUBT
     if box.children:
         path = "".join(f"M{x} {y + 8}L{child.x + _MARGIN} {y + _LEVEL - 17}" for child in box.children)
         style = f'fill="{"#8a3800" if marked else "#6b7280" if doubtful else "#1d4f91"}"'
     else:
-        path, y, style = f"M{x} {y - 17}V{bottom - 17}", bottom, 'font-style="italic"'
+        path = f"M{x} {y - 17}V{bottom - 17}"
+        y = bottom
+        style = 'font-style="italic"'
     dashes = ' stroke-dasharray="6 4"' if doubtful else "" if box.children else ' stroke-dasharray="2 3"'
     stroke = 'stroke="#d9730d" stroke-width="2"' if marked else 'stroke="#7b8594"'
     parts = [] if confidence is None else [f"<title>{confidence:.0%} sure</title>"]
@@ -135,10 +141,12 @@ def tree_to_latex(tree: Tree) -> str:
     \end{forest}
     """
     parts = [r"\begin{forest}"]
-    depth, inline = -1, False
+    depth = -1
+    inline = False
     for box in flatten(tree):
         parts.append("]" * (depth - box.depth + 1))
         parts.append(" " if inline else "\n" + "  " * min(box.depth, _MAX_INDENT))
         parts.append(f"[{{{latex(box.text)}}}")
-        depth, inline = box.depth, len(box.children) == 1 and box.height == 1
+        depth = box.depth
+        inline = len(box.children) == 1 and box.height == 1
     return "".join(parts) + "]" * (depth + 1) + "\n" + r"\end{forest}"

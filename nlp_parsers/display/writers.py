@@ -54,7 +54,9 @@ class Svg(TreeWriter):
         images = text.split("\n")[:-1]
         if len(images) == 1:
             return text
-        parts, width, height = [], 1, 0
+        parts = []
+        width = 1
+        height = 0
         for image in images:
             own_width, own_height = map(int, re.findall(r'(?:width|height)="(\d+)"', image[:100]))
             parts.append(f'<svg y="{height}"{image.removeprefix("<svg")}\n')

@@ -117,7 +117,8 @@ class Forest(Portable):
         """
         marginals: dict[Constituent, float] = {}
         if self:
-            graph, shares = self._distribution.graph, self._distribution.marginals
+            graph = self._distribution.graph
+            shares = self._distribution.marginals
             labels = graph.rules.labels
             for (symbol, start, end), share in zip(graph.nodes.tolist(), shares.tolist(), strict=True):
                 if symbol < len(labels) and share > 0:

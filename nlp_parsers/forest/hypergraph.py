@@ -5,7 +5,7 @@ is a node's number, NONE, or the code of a leaf. Node 0 is the root.
 """
 
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,9 @@ SYMBOL, START, END = range(3)
 RULE, LEFT, RIGHT = range(3)
 # Leaf number `n` has the code FIRST_LEAF - n, and the same subtraction turns a code back into a number.
 FIRST_LEAF = -2
+
+
+Nodes = TypeVar("Nodes", int, Ints)  # one node, or an array of them
 
 
 class Edges(NamedTuple):
@@ -98,7 +101,7 @@ class Hypergraph:
     def symbol_of(self, node: int) -> int:
         return int(self.nodes[node, SYMBOL])
 
-    def group_of(self, nodes: Any) -> Any:
+    def group_of(self, nodes: Nodes) -> Nodes:
         return self.groups[nodes]
 
     def score_of(self, node: int) -> float:

@@ -21,7 +21,9 @@ def count_trees(first: Ints, edges: Ints, counts: Floats, stack: Ints) -> float:
     for node in range(len(counts)):
         counts[node] = -1.0
     counts[0], counts[-1] = 0.0, 1.0
-    node, edge, depth = 0, first[0], 0
+    node = 0
+    edge = first[0]
+    depth = 0
     while True:
         if edge < first[node + 1]:
             left, right = max(edges[edge, 1], -1), edges[edge, 2]
@@ -66,7 +68,8 @@ def sum_inside(order: Ints, first: Ints, edges: Ints, weights: Floats, inside: F
     """Sum over each node's trees, in log2 space."""
     for place in range(len(order)):
         node = order[place]
-        largest, total = -math.inf, 0.0
+        largest = -math.inf
+        total = 0.0
         for edge in range(first[node], first[node + 1]):
             left, right = edges[edge, 1], edges[edge, 2]
             score = weights[edge] + inside[left if left >= 0 else -1] + inside[right]

@@ -55,7 +55,9 @@ def tree_too_large() -> LimitError:
 def all_trees(graph: Hypergraph) -> Iterator[Tree]:
     forest = graph.nodes, graph.first, graph.edges, len(graph.rules.labels)
     leaves = np.fromiter(graph.leaves, object, len(graph.leaves))
-    room, wanted, more = 1024, 1, True
+    room = 1024
+    wanted = 1
+    more = True
     choices = np.zeros(room, np.int32)
     while more:
         stack, out = np.empty((2, room, 2), np.int32)
@@ -76,7 +78,8 @@ def all_trees(graph: Hypergraph) -> Iterator[Tree]:
 def _build(rows: Ints, attributes: np.ndarray, leaves: np.ndarray) -> list[Tree]:
     """Trees from rows of (symbol or leaf code, parent row). This does what `Tree.__init__` would."""
     codes, parents = rows.T
-    is_tree, is_child = codes >= 0, parents != NONE
+    is_tree = codes >= 0
+    is_child = parents != NONE
     trees = np.fromiter(starmap(Tree.__new__, repeat((Tree,))), object, np.count_nonzero(is_tree))
     _run(map(setattr, trees, repeat("__dict__"), map(dict.copy, attributes[codes[is_tree]])))
     objects = np.empty(len(rows), object)

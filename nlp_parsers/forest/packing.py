@@ -37,7 +37,8 @@ Analysis = tuple[Constituent | Leaf, ...]
 
 
 def pack(graph: Hypergraph) -> dict[Constituent, list[Analysis]]:
-    labels, nodes = graph.rules.labels, graph.nodes.tolist()
+    labels = graph.rules.labels
+    nodes = graph.nodes.tolist()
     constituents = {
         node: Constituent(labels[symbol], start, end)
         for node, (symbol, start, end) in enumerate(nodes)

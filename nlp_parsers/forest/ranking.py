@@ -12,13 +12,13 @@ from collections.abc import Hashable, Iterator, Sequence
 from functools import cache
 from heapq import heappop, heappush
 from itertools import count
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 from nltk.tree import ProbabilisticTree, Tree
 
 from nlp_parsers.errors import InputError
-from nlp_parsers.forest.hypergraph import FIRST_LEAF, Edges
+from nlp_parsers.forest.hypergraph import FIRST_LEAF, Edges, Nodes
 from nlp_parsers.forest.listing import MAX_TREE_NODES, tree_too_large
 from nlp_parsers.grammar.compile.rules import IMPOSSIBLE, NONE, RuleTable
 
@@ -35,7 +35,7 @@ class Scored(Protocol):
     def leaves(self) -> Sequence[object]: ...
 
     def symbol_of(self, node: int) -> int: ...
-    def group_of(self, nodes: Any) -> Any: ...
+    def group_of(self, nodes: Nodes) -> Nodes: ...
     def score_of(self, node: int) -> float: ...
     def edges_of(self, node: int) -> Edges: ...
 
@@ -192,7 +192,9 @@ class Ranking:
 
     def _best_tree_avoids(self, node: int, barred: Ancestors) -> bool:
         """The usual case, which spares a search of the whole cycle. False if in doubt."""
-        group, seen, stack = self._source.group_of(node), set(barred), [node]
+        group = self._source.group_of(node)
+        seen = set(barred)
+        stack = [node]
         while stack:
             node = stack.pop()
             if node in seen:
@@ -231,7 +233,8 @@ class Ranking:
         return self._bounds[node, barred]
 
     def _tree(self, root: _State, rank: int) -> Tree:
-        labels, leaves = self._source.rules.labels, self._source.leaves
+        labels = self._source.rules.labels
+        leaves = self._source.leaves
         top: list[Tree] = []
         stack = [(root, rank, top)]
         for _ in range(MAX_TREE_NODES):

@@ -27,7 +27,8 @@ def count(graph: Hypergraph) -> int:
     estimate = sized(kernels.count_trees, 3 * len(graph.edges))(graph.first, graph.edges, *room)
     if estimate < 2**53:
         return int(estimate)
-    counts, first = [1] * size, graph.first.tolist()
+    counts = [1] * size
+    first = graph.first.tolist()
     children = np.maximum(graph.edges[:, LEFT:], NONE)
     for node in graph.order.tolist():
         pairs = children[first[node] : first[node + 1]].tolist()
@@ -121,9 +122,11 @@ class Distribution:
         )
 
     def sample(self, generator: random.Random, *, weighted: bool) -> Tree:
-        graph, labels = self.graph, self.graph.rules.labels
+        graph = self.graph
+        labels = self.graph.rules.labels
         trees: list[Tree] = [Tree("", [])]
-        parents, scores = [0], [0.0]
+        parents = [0]
+        scores = [0.0]
         stack = [(0, 0)]
         while stack:
             if len(trees) > MAX_TREE_NODES:

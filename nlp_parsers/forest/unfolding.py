@@ -15,11 +15,15 @@ MAX_COPIED_EDGES = 2_000_000
 
 def unfold(graph: Hypergraph) -> Hypergraph:
     """Some nodes of the result may have no tree, and count for nothing."""
-    groups, first = graph.groups.tolist(), graph.first.tolist()
+    groups = graph.groups.tolist()
+    first = graph.first.tolist()
     guarded = graph.rules.guarded[graph.nodes[:, SYMBOL]].tolist()
     states = [(0, NO_ANCESTORS)]
     numbers = {states[0]: 0}
-    new_first, new_edges, depths, copied = [0], [], [], 0
+    new_first = [0]
+    new_edges = []
+    depths = []
+    copied = 0
     for node, ancestors in states:
         barred = ancestors | {node} if guarded[node] else ancestors
         copied += first[node + 1] - first[node] if ancestors else 0

@@ -2,13 +2,13 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, ClassVar, TypeAlias
+from typing import ClassVar, TypeAlias
 
 from nltk import ParserI, Tree
 
 from nlp_parsers.errors import InputError, LimitError, NLPParsersWarning
 from nlp_parsers.models.profiled import ProfiledModel
-from nlp_parsers.text.documents import Record, Sentence
+from nlp_parsers.text.documents import Record, Sentence, Token
 from nlp_parsers.text.foreign import warn_if_foreign
 from nlp_parsers.text.splitting import LanguageSplitter
 
@@ -64,7 +64,7 @@ def words_and_tags(tokens: Tokens) -> tuple[list[str], list[str | None]]:
         raise InputError(
             "a sentence is a list of tokens, not one string; for a string, use raw_parse or parse_text"
         )
-    listed: list[Any] = list(tokens)
+    listed: list[Token] = list(tokens)
     if all(isinstance(token, str) for token in listed):
         return listed, [None] * len(listed)
     pairs = [(token, None) if isinstance(token, str) else token for token in listed]

@@ -11,7 +11,7 @@ from nltk import CFG, ChunkParserI, ParserI
 
 from nlp_parsers.chunking.base import Chunker
 from nlp_parsers.chunking.rules.chunker import load_rules, rules_from_string
-from nlp_parsers.chunking.tagging import TaggingChunker
+from nlp_parsers.chunking.tagging import TaggingChunker, tagger_for
 from nlp_parsers.errors import InputError, NLPParsersWarning
 from nlp_parsers.grammar.notation.reader import read_source, source_from_string, to_grammar
 from nlp_parsers.grammar.notation.source import GrammarSource
@@ -110,7 +110,7 @@ class Choice:
             chunker = rules_from_string(given.text)
         else:
             chunker = load_rules(given, encoding=self.encoding)
-        return Opened(self._with_tagger(chunker), rules=str(chunker.rules))
+        return Opened(self._with_tagger(chunker, str(chunker.rules)), rules=str(chunker.rules))
 
     def _open_model(self, given: str | bytes) -> ParserI:
         if isinstance(given, bytes):
@@ -131,9 +131,9 @@ class Choice:
         needs_tags = isinstance(model, Chunker) and not isinstance(model, ProfiledModel)
         return self._with_tagger(model) if needs_tags else model
 
-    def _with_tagger(self, chunker: Chunker) -> ChunkParserI:
+    def _with_tagger(self, chunker: Chunker, rules: str = "") -> ChunkParserI:
         """By itself, a chunker has bare words tagged as English."""
-        name = default_model(self.language)
+        name = tagger_for(default_model(self.language), rules)
         return chunker if name == DEFAULT else TaggingChunker(chunker, name)
 
 

@@ -89,5 +89,6 @@ class GrammarParser(Portable, ParserI):
         return self._cky_chart(lattice).spans_all(self._compiled.goal)
 
     def _hypergraph(self, lattice: Lattice) -> Hypergraph | None:
-        chart, goal = self._cky_chart(lattice), self._compiled.goal
+        chart = self._cky_chart(lattice)
+        goal = self._compiled.goal
         return chart.forest([(goal, 0, len(lattice.tokens))]) if chart.spans_all(goal) else None

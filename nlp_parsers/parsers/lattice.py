@@ -7,7 +7,7 @@ import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import accumulate
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from nltk import Tree
@@ -93,7 +93,7 @@ def seeds_of(grammar: CompiledGrammar, token: Token) -> list[Seed]:
     return [(symbol, weight, (word, tag)) for symbol, weight in grammar.lexicon.get(tag, {}).items()]
 
 
-def word_and_tag(token: Hashable) -> tuple[Any, Any]:
+def word_and_tag(token: Hashable) -> tuple[Token, Token]:
     if isinstance(token, tuple) and len(token) == 2:
         return token[0], token[1]
     if isinstance(token, str):
@@ -126,7 +126,8 @@ def coverable(grammar: CompiledGrammar, lattice: Lattice) -> Flags:
 
 def _lattice_of_terminals(grammar: CompiledGrammar, tokens: list[Token]) -> Lattice | None:
     """The usual case, in which each token is a word of the grammar, with no step for each of its symbols."""
-    packed, entries = grammar.packed_lexicon, []
+    packed = grammar.packed_lexicon
+    entries = []
     leaves: list[object] = []
     for token in tokens:
         if not isinstance(token, str):

@@ -110,7 +110,9 @@ class WordReadings(NamedTuple):
     @classmethod
     def read(cls, rules: RuleIndex, tokens: Iterable[Token]) -> "WordReadings":
         """From tokens that the grammar covers. A word tagged with a category gets a rule of its own."""
-        terminals, leaves, extra = [], [], []
+        terminals = []
+        leaves = []
+        extra = []
         for token in tokens:
             if isinstance(token, dict):
                 raise InputError("a step-by-step parse takes one word at each position, not alternatives")
@@ -118,10 +120,12 @@ class WordReadings(NamedTuple):
             if token not in rules.symbols:
                 word, tag = token if isinstance(token, tuple) else token.rsplit("/", 1)
                 if Nonterminal(tag) in rules.symbols:
-                    terminal, leaf = token, word
+                    terminal = token
+                    leaf = word
                     extra.append((Nonterminal(tag), (token,)))
                 else:
-                    terminal, leaf = tag, Tree(tag, [word]) if tag in rules.bare_words else (word, tag)
+                    terminal = tag
+                    leaf = Tree(tag, [word]) if tag in rules.bare_words else (word, tag)
             terminals.append(terminal)
             leaves.append(leaf)
         return cls(RuleIndex(rules.grammar, extra) if extra else rules, terminals, leaves)

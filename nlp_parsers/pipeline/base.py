@@ -17,6 +17,7 @@ from spacy.util import load_config
 
 from nlp_parsers.batching import batches
 from nlp_parsers.chunking.base import with_tags
+from nlp_parsers.chunking.tagging import tagger_for
 from nlp_parsers.collector import collector_paused
 from nlp_parsers.errors import InputError, NLPParsersWarning
 from nlp_parsers.languages import DEFAULT
@@ -140,7 +141,9 @@ class Component(Pipe):
             return queries
         if self._match == "pos":
             raise InputError(f'{self.name} has match="pos", so a component before it must set token.pos_')
-        model = default_model(self._language)
+        source = self.load()
+        rules = source.data.decode(errors="replace") if source.kind in ("rules", "grammar") else ""
+        model = tagger_for(default_model(self._language), rules)
         self._check_language(model, "a tagger")
         return list(map(Query, with_tags([query.tokens for query in queries], model)))
 
@@ -240,7 +243,8 @@ class Component(Pipe):
 
     def _restore(self, file: ModelFile) -> Self:
         """Take what was saved, unless the pipeline is being loaded with another model, grammar or rules."""
-        source, saved = Source.from_file(file), file.contents.meta.get("setting", self._setting)
+        source = Source.from_file(file)
+        saved = file.contents.meta.get("setting", self._setting)
         # A pipeline keeps the default that it was saved with, also if its language has since got a model.
         keeps_default = self._is_default and tuple(saved) == self.DEFAULT
         if self._config and not keeps_default and _plain(saved) != _plain(self._setting):

@@ -147,7 +147,8 @@ def sentence_trees(doc: Doc, index: int, end: int) -> Iterator[tuple[DocSentence
 
 
 def chunk_iob(token: Token) -> str:
-    doc, index = token.doc, token.i
+    doc = token.doc
+    index = token.i
     while index < len(doc) and doc[index].is_space:
         index += 1
     if index == len(doc):

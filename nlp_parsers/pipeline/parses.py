@@ -82,7 +82,8 @@ class Constituents:
     """The nodes of a parse by `(start, end)`. Each word is one, and so is the whole sentence."""
 
     def __init__(self, parse: Parse, words: Sequence[str]) -> None:
-        self._parse, self._words = parse, words
+        self._parse = parse
+        self._words = words
         self.nodes = {(at, at + 1): Node(at, at + 1) for at in range(len(words))}
         self.nodes[0, len(words)] = Node(0, len(words))
         for start, end, labels, confidence in parse.spans:
@@ -111,7 +112,8 @@ class Constituents:
         return built[top]
 
     def sentence_tree(self) -> Tree:
-        pieces, wrapper = self.pieces(self.root), self._parse.wrapper
+        pieces = self.pieces(self.root)
+        wrapper = self._parse.wrapper
         if wrapper is None and len(pieces) == 1 and isinstance(pieces[0], Tree):
             return pieces[0]
         return Tree(TOP if wrapper is None else wrapper, pieces)

@@ -152,7 +152,8 @@ def _fitted(record: Any, kind: str, doc: Doc, whole: DocSentence, start: int) ->
     if _checksum(sentence.words) != record[2]:
         if record[0] == 1:
             return None
-        end, wanted = start, sum(record[4])
+        end = start
+        wanted = sum(record[4])
         while wanted > 0 and end < len(whole.words):
             wanted -= len("".join(whole.words[end].split()))
             end += 1
@@ -168,7 +169,8 @@ def _fitted(record: Any, kind: str, doc: Doc, whole: DocSentence, start: int) ->
                 annotation[1], [doc[i].tag_ for i in sentence.indices], doc.has_annotation("DEP")
             )
             annotation = annotation[0], tags, change.spans(annotation[2])
-    sentence.record, sentence.annotation = record, annotation
+    sentence.record = record
+    sentence.annotation = annotation
     return sentence
 
 

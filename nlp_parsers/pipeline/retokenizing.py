@@ -14,9 +14,10 @@ class Retokenizing:
     """
 
     def __init__(self, old: Sequence[int], new: Sequence[int]) -> None:
-        self._old, self._new = [0, *accumulate(old)], [0, *accumulate(new)]
+        self._old = [0, *accumulate(old)]
+        self._new = [0, *accumulate(new)]
 
-    def spans(self, spans: Iterable[Sequence[Any]]) -> list[tuple[Any, ...]]:
+    def spans(self, spans: Iterable[Sequence[Any]]) -> list[tuple[object, ...]]:
         """Those of the spans `(start, end, ...)` whose two ends are still between words."""
         posts = {letter: post for post, letter in enumerate(self._new)}
         moved = (

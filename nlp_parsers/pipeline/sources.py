@@ -57,7 +57,8 @@ class Source(NamedTuple):
     def from_file(cls, file: ModelFile) -> Self:
         if file.kind == KIND and file.version > VERSION:
             raise ModelFileError("it was written by a newer nlp_parsers; upgrade to open it", file.source)
-        kind, data = file.contents.meta.get("source"), file.contents.blobs.get("data")
+        kind = file.contents.meta.get("source")
+        data = file.contents.blobs.get("data")
         if file.kind != KIND or kind not in ("model", "grammar", "rules", "bundled") or data is None:
             raise ModelFileError("this is not a saved spaCy component of nlp_parsers", file.source)
         return cls(kind, data)

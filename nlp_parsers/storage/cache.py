@@ -16,7 +16,8 @@ from nlp_parsers.storage.files import write_binary
 from nlp_parsers.storage.modelfile import Contents, ModelFile
 
 VARIABLE = "NLP_PARSERS_CACHE"
-_KIND, _VERSION = "cached", 1
+_KIND = "cached"
+_VERSION = 1
 _UNREADABLE = (ValueError, EOFError, OSError)
 T = TypeVar("T")
 _log = logging.getLogger(__name__)

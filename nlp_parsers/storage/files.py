@@ -123,7 +123,8 @@ def check_unpacked(archive: zipfile.ZipFile, source: str, most: int, free: int) 
     if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
         raise ValueError("an unknown kind of compression")
     assert archive.fp
-    packed, unpacked = archive.fp.seek(0, os.SEEK_END), sum(member.file_size for member in members)
+    packed = archive.fp.seek(0, os.SEEK_END)
+    unpacked = sum(member.file_size for member in members)
     limit = min(most, max(free, packed * MAX_PACKING_RATIO))
     if unpacked > limit:
         raise LimitError(f"the file would unpack to {unpacked:,} bytes; the limit is {limit:,}", source)

@@ -31,7 +31,8 @@ class RequestError(Exception):
 
     def __init__(self, status: int, body: dict[str, object]) -> None:
         super().__init__(status, body)
-        self.status, self.body = status, body
+        self.status = status
+        self.body = body
 
     @classmethod
     def of(cls, message: str, field: str | None = None, status: int = 400) -> Self:

@@ -16,7 +16,8 @@ from nlp_parsers.errors import NLPParsersError
 from nlp_parsers.workbench.requests import Request, RequestError
 
 _MOST_WORKERS = 3
-_PAUSE, _GO_ON = 1, -1
+_PAUSE = 1
+_GO_ON = -1
 
 
 def _serve(pipe: Connection, models: Mapping[str, str]) -> None:

@@ -8,7 +8,6 @@ every character that any of them names, and one that none does.
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from nltk import Tree
 
@@ -49,7 +48,9 @@ class _Wildcards:
 
     def combinations(self) -> set[frozenset[str]]:
         """Every set of patterns that some tag matches."""
-        seen, pending, work = {self._start}, [self._start], 0
+        seen = {self._start}
+        pending = [self._start]
+        work = 0
         while pending:
             places = pending.pop()
             named = {self._steps[index][at][0] for index, at in places if at < len(self._steps[index])}
@@ -118,7 +119,8 @@ class Alphabet:
 
     def encode(self, tokens: Sequence[Token | Tree]) -> list[int]:
         """The symbols of tagged tokens, then the end symbol. A chunk is its first word and its label."""
-        by_tag, word_class = self._by_tag, self._word_class
+        by_tag = self._by_tag
+        word_class = self._word_class
         symbols = []
         for token in tokens:
             word, tag = token if type(token) is tuple else _as_token(token)
@@ -141,7 +143,7 @@ def _earned(bits: dict[str | None, int], patterns: frozenset[str]) -> int:
     return mask
 
 
-def _as_token(chunk: Any) -> tuple[str, str]:
+def _as_token(chunk: Tree) -> tuple[str, str]:
     first = chunk
     while isinstance(first, Tree):
         first = first[0] if first else ""

@@ -103,7 +103,9 @@ class _Positions:
         return self._join([*copies[: pattern.least], optional])
 
     def _join(self, parts: list[_Fragment]) -> _Fragment:
-        first, last, nullable = 0, 0, True
+        first = 0
+        last = 0
+        nullable = True
         for part in reversed(parts):
             self._link(part.last, first)
             first = part.first | (first if part.nullable else 0)
@@ -121,7 +123,8 @@ class Automaton:
 
     def __init__(self, rules: Sequence[Rule], defined: Mapping[str, Pattern], source: object = None) -> None:
         positions = _Positions(defined)
-        first, endings = 0, []
+        first = 0
+        endings = []
         line = None
         try:
             for rule in rules:
@@ -151,16 +154,21 @@ class Automaton:
     def chunk(self, tokens: Sequence[Token | Tree]) -> list[Token | Tree]:
         """The tokens, with each longest match from the left wrapped in a tree."""
         symbols = self._alphabet.encode(tokens)
-        moves, outputs = self._moves, self._outputs
+        moves = self._moves
+        outputs = self._outputs
         result: list[Token | Tree] = []
         hopeless: set[tuple[int, int]] = set()
         start = horizon = 0
         while start < len(tokens):
-            state, index, end, label = self._start, start, start, None
+            state = self._start
+            index = start
+            end = start
+            label = None
             while state := moves[state][symbols[index]]:
                 index += 1
                 if (output := outputs[state]) and (found := output[symbols[index]]):
-                    end, label = index, found
+                    end = index
+                    label = found
                 elif index <= horizon and (state, index) in hopeless:
                     break
             if index - end > _CHEAP_RESCAN:
@@ -198,7 +206,8 @@ def _determinize(
         for target in dict.fromkeys(targets):
             if target in reached:
                 continue
-            following, finished = 0, set()
+            following = 0
+            finished = set()
             for position in _bits(target):
                 following |= follow[position]
                 if position in ends_rule:

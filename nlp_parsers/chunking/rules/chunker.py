@@ -7,12 +7,11 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import groupby, pairwise
 from pathlib import Path
-from typing import Any
 
 from nltk import ChunkParserI, Tree
 from nltk import RegexpParser as NLTKParser
 
-from nlp_parsers.chunking.base import Sentence
+from nlp_parsers.chunking.base import Chunkable
 from nlp_parsers.chunking.rules.automaton import NO_CHUNK, Automaton
 from nlp_parsers.chunking.rules.levels import LevelChunker
 from nlp_parsers.chunking.rules.nltk_rules import NLTKRules, has_arrow_rule, is_nltk_notation
@@ -114,7 +113,7 @@ class CascadeChunker(LevelChunker):
             raise GrammarError("there are no rules that make chunks", source)
         self._labels = made
 
-    def parse_levels(self, tokens: Sentence) -> list[Tree]:
+    def parse_levels(self, tokens: Chunkable) -> list[Tree]:
         """The chunk tree as it stands after each level."""
         levels = self._climb(self._tagged([tokens])[0], self._trace)
         return [Tree(self._root_of(tokens), level) for level in levels]
@@ -132,7 +131,9 @@ class RegexpParser(CascadeChunker):
     The rules are applied `loop` times over, and `trace` above 0 prints what each does.
     """
 
-    def __init__(self, grammar: Any, root_label: str = ROOT, loop: int = 1, trace: int = 0) -> None:
+    def __init__(
+        self, grammar: str | Iterable[ChunkParserI], root_label: str = ROOT, loop: int = 1, trace: int = 0
+    ) -> None:
         self._theirs = None
         if isinstance(grammar, str) and has_arrow_rule(grammar.splitlines()):
             super().__init__(grammar, root_label=root_label, loop=loop, trace=trace)
@@ -146,7 +147,7 @@ class RegexpParser(CascadeChunker):
         if self._stages:  # a stage that was made by hand has its own
             self._root_label = self._stages[0]._root_label
 
-    def _tagged(self, sentences: Sequence[Sentence]) -> list[list[Token | Tree]]:
+    def _tagged(self, sentences: Sequence[Chunkable]) -> list[list[Token | Tree]]:
         listed = [sentence if isinstance(sentence, str) else list(sentence) for sentence in sentences]
         if self._theirs is None or any(
             isinstance(token, str | list) and not isinstance(token, Tree)
@@ -202,7 +203,9 @@ def _is_cascade_line(line: str) -> bool:
     return bool(_SEPARATOR.fullmatch(line) or _INCLUDE.fullmatch(line))
 
 
-def _levels(rules: str | list[Any], source: str | None) -> Iterator[list[Rule] | NLTKRules | ChunkParserI]:
+def _levels(
+    rules: str | list[ChunkParserI], source: str | None
+) -> Iterator[list[Rule] | NLTKRules | ChunkParserI]:
     unmarked = isinstance(rules, str) and not any(map(_is_cascade_line, rules.splitlines()))
     for part in [rules] if isinstance(rules, str) else rules:
         if isinstance(part, ChunkParserI):

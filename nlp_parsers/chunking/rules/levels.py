@@ -6,7 +6,7 @@ from typing import Any
 from nltk import ChunkParserI, Tree
 
 from nlp_parsers.batching import batches
-from nlp_parsers.chunking.base import Chunker, Sentence, with_tags
+from nlp_parsers.chunking.base import Chunkable, Chunker, with_tags
 from nlp_parsers.chunking.rules.nltk_rules import NLTKRules
 from nlp_parsers.chunking.spans import ROOT, Token
 from nlp_parsers.errors import InputError
@@ -17,12 +17,16 @@ class LevelChunker(Chunker):
 
     rules: Any
     _levels: list[Any]
-    _root_label, _loop, _trace = ROOT, 1, 0
+    _root_label = ROOT
+    _loop = 1
+    _trace = 0
 
     def _set_options(self, root_label: str, loop: int, trace: int) -> None:
         if not isinstance(loop, int) or loop < 0:
             raise InputError(f"loop is a number of passes, not {loop!r}")
-        self._root_label, self._loop, self._trace = root_label, loop, trace
+        self._root_label = root_label
+        self._loop = loop
+        self._trace = trace
 
     def _options(self) -> dict[str, object]:
         given = {"root_label": self._root_label, "loop": self._loop, "trace": self._trace}
@@ -34,26 +38,26 @@ class LevelChunker(Chunker):
     def __reduce__(self) -> tuple[object, ...]:  # for a user's subclass
         return type(self), (self.rules,), {f"_{name}": value for name, value in self._options().items()}
 
-    def parse(self, tokens: Sentence, trace: int | None = None) -> Tree:
+    def parse(self, tokens: Chunkable, trace: int | None = None) -> Tree:
         """The chunk tree of `(word, tag)` pairs, of a chunk tree, or of bare words, which get English tags.
 
         With `trace` above 0, the tags and chunks are printed after each rule of NLTK's or level of ours.
         """
         return self._tree(tokens, self._tagged([tokens])[0], self._trace if trace is None else trace)
 
-    def parse_sents(self, sents: Iterable[Sentence]) -> Iterator[Tree]:
+    def parse_sents(self, sents: Iterable[Chunkable]) -> Iterator[Tree]:
         """One chunk tree for each sentence, in order."""
         for batch in batches(sents):
             for given, tokens in zip(batch, self._tagged(batch), strict=True):
                 yield self._tree(given, tokens, self._trace)
 
-    def _tagged(self, sentences: Sequence[Sentence]) -> list[list[Token | Tree]]:
+    def _tagged(self, sentences: Sequence[Chunkable]) -> list[list[Token | Tree]]:
         return with_tags(sentences)
 
-    def _tree(self, given: Sentence, tokens: list[Token | Tree], trace: int) -> Tree:
+    def _tree(self, given: Chunkable, tokens: list[Token | Tree], trace: int) -> Tree:
         return Tree(self._root_of(given), [tokens, *self._climb(tokens, trace)][-1])
 
-    def _root_of(self, given: Sentence) -> Any:
+    def _root_of(self, given: Chunkable) -> object:
         return given.label() if isinstance(given, Tree) else self._root_label
 
     def _climb(self, tokens: list[Token | Tree], trace: int) -> Iterator[list[Token | Tree]]:

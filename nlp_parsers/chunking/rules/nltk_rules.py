@@ -33,7 +33,8 @@ def is_nltk_notation(lines: Sequence[tuple[int, str]]) -> bool:
 class _TimedRule(RegexpChunkRule):
     def __init__(self, rule: RegexpChunkRule) -> None:
         super().__init__(rule._regexp, rule._repl, rule.descr())
-        self._timed, self._shown = regex.compile(rule._regexp.pattern), repr(rule)
+        self._timed = regex.compile(rule._regexp.pattern)
+        self._shown = repr(rule)
 
     def __repr__(self) -> str:
         return self._shown
@@ -80,7 +81,8 @@ class NLTKRules:
     def of(cls, parser: RegexpParser) -> "NLTKRules":
         """The rules that NLTK has read already."""
         rules = cls.__new__(cls)
-        rules._source, rules._parser = None, parser
+        rules._source = None
+        rules._parser = parser
         rules.labels = {stage._chunk_label for stage in parser._stages}
         return rules
 

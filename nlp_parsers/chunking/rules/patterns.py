@@ -138,7 +138,8 @@ class _RuleReader:
         if label.kind != "name" or not self._rest or self._rest[-1].kind != "arrow":
             raise self._error("expected a rule such as NP -> DT? NN+ (a comment starts with #)")
         makes_chunk = self._take().text != "="
-        pattern, context = self._choice(0), None
+        pattern = self._choice(0)
+        context = None
         if self._accept("/"):
             if not makes_chunk:
                 raise self._error("only a rule with -> can look ahead with /")

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 from nltk import Tree
 
 from nlp_parsers import chunking
+from nlp_parsers.chunking.spans import Nested
 from nlp_parsers.corpus.job import Answer, Writer, json_line
 from nlp_parsers.corpus.writers.tables import Row, TableWriter
 from nlp_parsers.text.documents import Sentence, word_of
@@ -16,7 +16,7 @@ from nlp_parsers.text.documents import Sentence, word_of
 class ChunkWriter(Writer):
     form: str
     scheme: str
-    nested: Any
+    nested: Nested
 
     def __call__(self, answer: Answer, sentence: Sentence) -> str:
         tree = answer.trees[0] if answer.trees else Tree("S", [])

@@ -16,7 +16,8 @@ from nlp_parsers.treebank.nodes import fold, tagged_words
 from nlp_parsers.treebank.patterns.labels import without_functions
 
 # Characters that Unicode keeps out of text. A terminal turns them into colour.
-MARK_ON, MARK_OFF = "\ufdd0", "\ufdd1"
+MARK_ON = "\ufdd0"
+MARK_OFF = "\ufdd1"
 _COLUMNS = ("source", "id", "sentence", "pattern", "label", "text", "head", "start", "end", "context")
 
 
@@ -110,7 +111,8 @@ class JsonRows(MatchWriter):
     def _rows(self, answer: Found, sentence: Sentence) -> Iterator[dict[str, Any]]:
         def described(match: TreeMatch) -> dict[str, Any]:
             start, end = _extent(match, sentence)
-            label, text = self._label(match.label, answer), _text(match, sentence)
+            label = self._label(match.label, answer)
+            text = _text(match, sentence)
             return {
                 "label": label,
                 "text": text,

@@ -37,7 +37,8 @@ class WordByWord(Writer):
         return (self._answer(query.tokens) for query in queries)
 
     def _answer(self, tokens: list[Token]) -> Answer:
-        answer, prefix = Answer(tokens), self.parser.prefix()
+        answer = Answer(tokens)
+        prefix = self.parser.prefix()
         try:
             for token in tokens:
                 prefix.feed(token)

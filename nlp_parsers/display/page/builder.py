@@ -116,9 +116,11 @@ def html_section(
 def as_written(tokens: Sequence[Token], sentence: Sentence | None = None, marked: Iterable[int] = ()) -> str:
     """The words, each in an element for the script to mark, with a space only where the text has one."""
     known = sentence is not None and sentence.prose and len(sentence.offsets) == len(tokens)
-    parts, marked = [], set(marked)
+    parts = []
+    marked = set(marked)
     for number, token in enumerate(tokens):
-        text, gap = markup(token), " " * (number > 0)
+        text = markup(token)
+        gap = " " * (number > 0)
         if sentence and known:
             start, end = sentence.offsets[number]
             text = markup(" ".join(sentence.between(start, end).split()))
@@ -179,7 +181,8 @@ def _parses(
     figures = "".join(_figure(tree, marked, confidences) for tree, marked in zip(trees, marks, strict=True))
     controls = ""
     if len(trees) > 1:
-        back, forward = button("back", "Previous parse", "‹"), button("forward", "Next parse", "›")
+        back = button("back", "Previous parse", "‹")
+        forward = button("forward", "Next parse", "›")
         controls = f"<nav>{back}<output></output>{forward}</nav>"
     if trees:
         copies = button("brackets", "Copy as brackets", "Brackets") + button(

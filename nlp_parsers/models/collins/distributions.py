@@ -89,18 +89,22 @@ class Distributions:
 
     def __init__(self, counts: Counts, inventory: Inventory) -> None:
         events = Event(*counts.events)
-        opens, stop = np.equal(events.step, OPEN), inventory.stop
+        opens = np.equal(events.step, OPEN)
+        stop = inventory.stop
         draws = np.less_equal(events.step, LEFT)
         heads = (draws | np.equal(events.step, ROOT)) & np.not_equal(events.child, stop)
         phrases = heads & np.greater_equal(events.child, inventory.tag_count)
         chosen = {"kind": opens, "head": opens, "child": draws, "child_tag": phrases, "child_word": heads}
 
         rows: list[list[int]] = []
-        levels, entries = [], []
+        levels = []
+        entries = []
         whole_state = _hash_row("outcome", list(Event._fields))
         for outcome, which in chosen.items():
             columns = counts.events[:, which].astype(np.uint64)
-            place, first, used = Event._fields.index(outcome), len(rows), [outcome]
+            place = Event._fields.index(outcome)
+            first = len(rows)
+            used = [outcome]
             outcomes = (columns[place] + np.uint64(1)) * np.uint64(whole_state[-1])
             for doubt, context in counts.back_off[outcome]:
                 used += context.split()

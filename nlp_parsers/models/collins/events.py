@@ -143,7 +143,8 @@ class Inventory:
     def events(self, nodes: Example, terminals: Iterable[int]) -> list[tuple[int, ...]]:
         """The rows of a tree whose words are these terminals. A label never seen raises KeyError."""
         sorts, keys, stems, verbs, families = self._lists
-        stop, words = self.stop, iter(terminals)
+        stop = self.stop
+        words = iter(terminals)
         above = {child: node for node in nodes for child in node.children}
         heads: dict[Node, tuple[int, int, int]] = {}  # a node's head tag and terminal, and if it has a verb
         rows: list[tuple[int, ...]] = []
@@ -153,14 +154,19 @@ class Inventory:
                 heads[node] = tag, next(words), verbs[tag]
                 continue
             children = [self.category(child, node) for child in node.children]
-            kind, over = self.kind(node, children), above.get(node, node)
+            kind = self.kind(node, children)
+            over = above.get(node, node)
             tag, terminal, has_verb = heads[node.children[node.head]]
             parent = self.category(node, over)
             phrase = parent, kind, self.numbers[True, over.label], children[node.head], tag, families[tag]
             rows.append((OPEN, *phrase, keys[terminal], stems[terminal], *[0] * 8))
-            distance, closer = 0, stop
+            distance = 0
+            closer = stop
             for side, places in (RIGHT, range(node.head + 1, len(children))), (LEFT, range(node.head)[::-1]):
-                anchor, previous, before, last = terminal, stop, stop, stop
+                anchor = terminal
+                previous = stop
+                before = stop
+                last = stop
                 for place in (*places, None):
                     context = (
                         side,
@@ -176,15 +182,19 @@ class Inventory:
                     if place is None:
                         rows.append((*context, stop, 0, 0))
                         break
-                    child, (child_tag, child_terminal, verb) = children[place], heads[node.children[place]]
+                    child = children[place]
+                    (child_tag, child_terminal, verb) = heads[node.children[place]]
                     rows.append((*context, child, child_tag, keys[child_terminal]))
                     previous, before, has_verb = child, previous, has_verb | verb
                     if sorts[child] == CONJUNCTION:
                         distance |= PAST_CONJUNCTION
                     elif sorts[child] == WORDS and kind == BASE:
-                        last, distance, anchor = child, distance | APART, child_terminal
+                        last = child
+                        distance = distance | APART
+                        anchor = child_terminal
                     elif sorts[child] == WORDS:
-                        last, distance = child, distance | APART | verb * PAST_VERB
+                        last = child
+                        distance = distance | APART | verb * PAST_VERB
                 distance &= PAST_CONJUNCTION
                 closer = previous if previous != stop and sorts[previous] == PUNCTUATION else stop
             heads[node] = tag, terminal, has_verb and kind != BASE

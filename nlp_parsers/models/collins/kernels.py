@@ -27,7 +27,9 @@ PREVIOUS, BEFORE, LAST, CLOSER, CHILD, CHILD_TAG, CHILD_WORD, FIELDS = range(10,
 RIGHT, LEFT, OPEN, ROOT = range(4)
 WORDS, PUNCTUATION, CONJUNCTION = range(3)
 BASE = 1
-APART, PAST_VERB, PAST_CONJUNCTION = 1, 2, 4
+APART = 1
+PAST_VERB = 2
+PAST_CONJUNCTION = 4
 AS_WHOLE, AS_HEAD, GROWN_RIGHT, GROWN_LEFT = range(4)
 
 # The distributions. Numba would compile a function anew for each plain integer that it is called with.
@@ -35,7 +37,9 @@ OF_KIND, OF_HEAD, OF_CHILD, OF_TAG, OF_WORD = np.arange(5, dtype=np.int64)
 NONE = np.int64(-1)  # in place of a second child
 WHOLE = 2  # a third step, for an item
 # A state is an event's row, with these where the child would be. SEED is the head's row of `seeds`.
-SEED, HAS_VERB, CHAIN = CHILD, CHILD_TAG, CHILD_WORD
+SEED = CHILD
+HAS_VERB = CHILD_TAG
+CHAIN = CHILD_WORD
 _MEMO_BITS = 13
 
 # The columns of `Chart.items`, `Input.seeds` and `Input.roles`.

@@ -126,6 +126,7 @@ class Model:
                 logprob = next(own) + sum(child.logprob() for child in children)
             else:
                 word, shares = next(words)
-                children, logprob = [word], math.log2(shares[inventory.numbers[False, node.label]])
+                children = [word]
+                logprob = math.log2(shares[inventory.numbers[False, node.label]])
             trees[node] = ProbabilisticTree(node.label, children, logprob=logprob)
         return trees[nodes[-1]]

@@ -54,7 +54,9 @@ class CollinsParser(TreebankParser):
     def __init__(self, search: Search, model: Model, heads: HeadRules, language: str | None) -> None:
         if model.inventory.labels != search.grammar.labels:
             raise ValueError("the two models' labels do not match")
-        self._search, self._model, self._reader = search, model, ExampleReader(heads)
+        self._search = search
+        self._model = model
+        self._reader = ExampleReader(heads)
         self.language = language
 
     @classmethod
@@ -70,7 +72,8 @@ class CollinsParser(TreebankParser):
         for nodes in examples:
             terminals = (lexicon.terminal(node.word, False) for node in nodes if not node.children)
             seen.update(inventory.events(nodes, terminals))
-        events, counts = np.array(list(seen), np.int32).T, np.array(list(seen.values()), np.int32)
+        events = np.array(list(seen), np.int32).T
+        counts = np.array(list(seen.values()), np.int32)
         order = np.lexsort(events[::-1])  # sorted, they pack into a smaller file
         model = Model(inventory, Counts(events[:, order], counts[order], BACK_OFF), lexicon)
         return cls(search, model, heads, None).set_language(language)
@@ -94,7 +97,8 @@ class CollinsParser(TreebankParser):
         return self._model.scored(self._reader.read(tree), sentence)
 
     def _ranked(self, tokens: list[tuple[str, str | None]]) -> Iterator[ProbabilisticTree]:
-        search, model = self._search, self._model
+        search = self._search
+        model = self._model
         sentence = look_up(search.lexicon, tokens)
         coarse = derivations = None
         if not self.prune:
@@ -113,7 +117,8 @@ class CollinsParser(TreebankParser):
         The chart tries every head and kind of phrase, so a derivation bounds those of all later trees.
         """
         waiting: list[tuple[float, int, ProbabilisticTree]] = []
-        patience, last = _PATIENCE, math.inf
+        patience = _PATIENCE
+        last = math.inf
         for order, (derivation, repeated) in enumerate(mark_repeats(derivations.ranked())):
             if not repeated:
                 tree = self._scored(derivation[0], sentence)
@@ -121,7 +126,8 @@ class CollinsParser(TreebankParser):
                     heappush(waiting, (-tree.logprob(), order, tree))
             patience -= self.prune
             while waiting and (-waiting[0][0] >= derivation.logprob() - _ROUNDING or patience <= 0):
-                patience, last = _PATIENCE, -waiting[0][0]
+                patience = _PATIENCE
+                last = -waiting[0][0]
                 yield heappop(waiting)[-1]
             if patience <= 0:
                 return
@@ -137,7 +143,8 @@ class CollinsParser(TreebankParser):
 
     @classmethod
     def _from_contents(cls, contents: Contents, version: int) -> Self:
-        search, heads = restore_search(contents), HeadRules.from_string(contents.meta["heads"])
+        search = restore_search(contents)
+        heads = HeadRules.from_string(contents.meta["heads"])
         parts = restore(Inventory, "inventory", contents), restore(Counts, "counts", contents)
         parser = cls(search, Model(*parts, search.lexicon), heads, contents.meta["language"])
         parser.prune = bool(contents.meta["prune"])

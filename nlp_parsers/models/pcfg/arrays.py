@@ -1,11 +1,16 @@
 """Checks on a model's arrays, made before a kernel indexes with them, and their place in a model file."""
 
 from dataclasses import fields
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
 from nlp_parsers.storage.modelfile import Contents
+
+if TYPE_CHECKING:
+    from _typeshed import DataclassInstance
+
+Part = TypeVar("Part", bound="DataclassInstance")
 
 
 def check_indexes(array: np.ndarray, size: int, shape: tuple[int, ...] | None = None, least: int = 0) -> None:
@@ -28,14 +33,14 @@ def check_weights(array: np.ndarray, shape: tuple[int, ...], *, signed: bool = F
         raise ValueError("a weight is negative")
 
 
-def store(part: Any, name: str, contents: Contents) -> None:
+def store(part: "DataclassInstance", name: str, contents: Contents) -> None:
     """Put a dataclass's fields in a model's contents."""
     for field in fields(part):
         value = getattr(part, field.name)
         (contents.arrays if isinstance(value, np.ndarray) else contents.meta)[f"{name}.{field.name}"] = value
 
 
-def restore(kind: Any, name: str, contents: Contents) -> Any:
+def restore(kind: type[Part], name: str, contents: Contents) -> Part:
     """The dataclass that `store` put away."""
     stored = contents.meta | contents.arrays
     return kind(*(stored[f"{name}.{field.name}"] for field in fields(kind)))

@@ -84,7 +84,8 @@ class TreebankParser(TrainedParser):
     def kbest(self, tokens: Tokens, k: int) -> list[ProbabilisticTree]:
         """Up to `k` different trees, the most probable first."""
         words, tags = words_and_tags(tokens)
-        pairs, pieces = list(zip(words, tags, strict=True)), cut(words)
+        pairs = list(zip(words, tags, strict=True))
+        pieces = cut(words)
         if len(pieces) > 1:
             trees = iter([joined(child for piece in pieces for child in next(self._ranked(pairs[piece])))])
         else:

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from nltk.tree import ProbabilisticTree
 
-from nlp_parsers.forest.hypergraph import FIRST_LEAF, Edges
+from nlp_parsers.forest.hypergraph import FIRST_LEAF, Edges, Nodes
 from nlp_parsers.forest.ranking import Ranking
 from nlp_parsers.grammar.compile.rules import NONE, RuleTable
 
@@ -41,12 +40,15 @@ class Derivations:
         self.weights = weights
 
     def best(self) -> ProbabilisticTree:
-        labels, item_field, edge_field = self.rules.labels, self.items.item, self.edges.item
+        labels = self.rules.labels
+        item_field = self.items.item
+        edge_field = self.edges.item
         top: list[ProbabilisticTree] = []
         stack = [(self.root, top)]
         while stack:
             item, siblings = stack.pop()
-            symbol, edge = item_field(item, SYMBOL), item_field(item, BEST_EDGE)
+            symbol = item_field(item, SYMBOL)
+            edge = item_field(item, BEST_EDGE)
             if symbol < len(labels):
                 siblings.append(ProbabilisticTree(labels[symbol], (), logprob=self.scores.item(item)))
                 siblings = siblings[-1]
@@ -74,7 +76,7 @@ class Derivations:
     def symbol_of(self, node: int) -> int:
         return self.items.item(node, SYMBOL)
 
-    def group_of(self, nodes: Any) -> Any:
+    def group_of(self, nodes: Nodes) -> Nodes:
         return nodes
 
     def score_of(self, node: int) -> float:

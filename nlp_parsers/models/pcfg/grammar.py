@@ -68,7 +68,8 @@ class Grammar:
     count: np.ndarray
 
     def __post_init__(self) -> None:
-        size, rules = len(self.names), self.parent.shape
+        size = len(self.names)
+        rules = self.parent.shape
         check_indexes(self.label_of, len(self.labels), (size,))
         check_indexes(self.above, len(self.labels), (size,))
         check_indexes(self.class_of, 2**31, (size,))
@@ -111,7 +112,8 @@ class Grammar:
         levels = (np.arange(len(self.names)) < self.categories).astype(np.int32)
         parents: dict[int, list[int]] = {}
         for rule in unary[np.argsort(-self.count[unary], kind="stable")]:
-            child, parent = int(self.head[rule]), int(self.parent[rule])
+            child = int(self.head[rule])
+            parent = int(self.parent[rule])
             raised: dict[int, int] = {}
             waiting = [(parent, levels[child] + 1)]
             while waiting and child not in raised:
@@ -131,7 +133,8 @@ class Grammar:
         Rules of one key and class make a run, which pruned search can skip at once.
         """
         rules = np.flatnonzero((self.side != UNARY) | (self.levels[self.parent] > self.levels[self.head]))
-        keys, classes = 3 * self.head.astype(np.int64) + self.side, self.class_of[self.parent]
+        keys = 3 * self.head.astype(np.int64) + self.side
+        classes = self.class_of[self.parent]
         runs = keys * (classes.max() + 1) + classes
         rules = rules[np.argsort(runs[rules], kind="stable")]
         ends = np.searchsorted(runs[rules], runs[rules], "right")

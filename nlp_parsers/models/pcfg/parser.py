@@ -81,8 +81,10 @@ class PCFGParser(TreebankParser):
 
     def grammar(self) -> PCFG:
         """The rewritten grammar and its lexicon. Symbols that start with @ come from binarisation."""
-        grammar, lexicon = self._search.grammar, self._search.lexicon
-        symbols, taken = [], set()
+        grammar = self._search.grammar
+        lexicon = self._search.lexicon
+        symbols = []
+        taken = set()
         for number, name in enumerate(grammar.names):  # a treebank may use one label as a tag and a phrase
             symbols.append(Nonterminal(f"{name}_{number}" if name in taken else name))
             taken.add(name)
@@ -120,11 +122,15 @@ class PCFGParser(TreebankParser):
 
 def search_contents(search: Search, parser: TreebankParser) -> Contents:
     contents = Contents({"language": parser.language, "prune": parser.prune})
-    for name in ("grammar", "lexicon", "coarse"):
-        store(getattr(search, name), name, contents)
+    store(search.grammar, "grammar", contents)
+    store(search.lexicon, "lexicon", contents)
+    store(search.coarse, "coarse", contents)
     return contents
 
 
 def restore_search(contents: Contents) -> Search:
-    parts = (Grammar, "grammar"), (Lexicon, "lexicon"), (CoarseGrammar, "coarse")
-    return Search(*(restore(kind, name, contents) for kind, name in parts))
+    return Search(
+        restore(Grammar, "grammar", contents),
+        restore(Lexicon, "lexicon", contents),
+        restore(CoarseGrammar, "coarse", contents),
+    )

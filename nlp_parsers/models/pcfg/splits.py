@@ -70,7 +70,8 @@ def split_labels(nodes: Example, parents: bool, splits: Collection[str]) -> dict
 
 
 def _tag_marks(node: Node, parent: Node, grandparent: Node, splits: Collection[str]) -> list[str]:
-    tag, word = node.label, node.word.lower().replace("’", "'")
+    tag = node.label
+    word = node.word.lower().replace("’", "'")
     marks = [f"^{parent.label}"] if "tag-parents" in splits else []
     if "lone-tags" in splits and tag in ("DT", "RB") and len(parent.children) == 1:
         marks.append("alone")
@@ -87,7 +88,8 @@ def _tag_marks(node: Node, parent: Node, grandparent: Node, splits: Collection[s
 
 
 def _phrase_marks(node: Node, head_tag: str, verbal: bool, splits: Collection[str]) -> list[str]:
-    label, children = node.label, node.children
+    label = node.label
+    children = node.children
     marks = []
     if "unary" in splits and len(children) == 1:
         marks.append("unary")

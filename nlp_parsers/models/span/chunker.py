@@ -7,7 +7,7 @@ from urllib.parse import quote, unquote
 from nltk import Tree
 
 from nlp_parsers.batching import batches
-from nlp_parsers.chunking.base import Chunker, Sentence
+from nlp_parsers.chunking.base import Chunkable, Chunker
 from nlp_parsers.chunking.corpus import chunked_sentences
 from nlp_parsers.chunking.spans import chunks_to_spans, spans_to_chunks, tokens_of
 from nlp_parsers.errors import require
@@ -61,7 +61,7 @@ class SpanChunker(Chunker, ProfiledModel):
     def _labels(self) -> tuple[list[str], list[str]]:
         return self._parser._labels()
 
-    def parse(self, tokens: Sentence) -> Tree:
+    def parse(self, tokens: Chunkable) -> Tree:
         """The chunk tree of words, or of `(word, tag)` pairs whose tags are kept but not used."""
         return next(self.parse_sents([tokens]))
 

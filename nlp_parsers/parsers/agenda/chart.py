@@ -5,7 +5,7 @@ so the chart stays cubic however long the rules are, and trees are built only wh
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
 from nltk import Tree
@@ -114,7 +114,7 @@ class Chart(nltk_chart.Chart):
         """The name of the inference rule that first gave the edge."""
         return self._operators[edge]
 
-    def trees(self, edge: EdgeI, tree_class: type[Tree] = Tree, complete: bool = False) -> Iterator[Any]:
+    def trees(self, edge: EdgeI, tree_class: type[Tree] = Tree, complete: bool = False) -> Iterator[Tree]:
         """The edge's trees, lazily, except those in which a constituent dominates itself."""
         if complete and edge.is_incomplete():
             return
@@ -129,7 +129,8 @@ class Chart(nltk_chart.Chart):
             for child in reversed(children):
                 goals = (child, above), goals
             while goals and isinstance(goals[0][0], LeafEdge):
-                nodes, goals = (goals[0], nodes), goals[1]
+                nodes = (goals[0], nodes)
+                goals = goals[1]
             if goals is None:
                 yield self._build(nodes, tree_class)
                 continue
@@ -139,9 +140,9 @@ class Chart(nltk_chart.Chart):
                 same_span = frozenset([own, *(item for item in above if item[1] == child.span())])
                 choices.append((self.children(child), ((child, same_span), nodes), goals))
 
-    def _build(self, nodes: Any, tree_class: Callable[[Any, list[Any]], Any]) -> Any:
+    def _build(self, nodes: Any, tree_class: type[Tree]) -> Tree:
         """From a linked list of edges in reversed preorder."""
-        built: list[Any] = []
+        built: list[Tree] = []
         while nodes:
             (edge, _), nodes = nodes
             if isinstance(edge, LeafEdge):

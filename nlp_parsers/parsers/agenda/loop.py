@@ -6,13 +6,13 @@ The strategy decides which edges there are, and the agenda only in which order t
 import heapq
 import itertools
 from collections.abc import Callable, Iterator
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from nltk.parse.chart import ChartRuleI, EdgeI
 
 from nlp_parsers.parsers.agenda.chart import Chart
 
-Priority: TypeAlias = Callable[[EdgeI, Chart], Any]
+Priority: TypeAlias = Callable[[EdgeI, Chart], object]
 """The edge with the lowest priority goes first."""
 Inference: TypeAlias = tuple[ChartRuleI, list[EdgeI]]
 """A rule and the edges that one use of it gave."""
@@ -41,7 +41,7 @@ class Agenda:
         self._chart = chart
         self._priority = priority
         self._ages = itertools.count(0, -1 if newest_first else 1)
-        self._heap: list[tuple[Any, int, EdgeI]] = []
+        self._heap: list[tuple[object, int, EdgeI]] = []
 
     def push(self, edges: list[EdgeI]) -> None:
         for edge in edges:

@@ -127,12 +127,16 @@ class ChartParser(StepwiseParser):
         priority: Priority
         if self._agenda is not None:
             priority = _POLICIES[self._agenda] if isinstance(self._agenda, str) else self._agenda
-            newest_first, chart._deferred = self._agenda == "stack", True
+            newest_first = self._agenda == "stack"
+            chart._deferred = True
             chart._best_first = self._agenda == "best-first"
         elif strategies.has_rule(rules, strategies.CKYCombine):
-            priority, newest_first, chart._deferred = agendas.cell_by_cell, False, True
+            priority = agendas.cell_by_cell
+            newest_first = False
+            chart._deferred = True
         else:
-            priority, newest_first = agendas.left_to_right if by_column else agendas.no_priority, not textbook
+            priority = agendas.left_to_right if by_column else agendas.no_priority
+            newest_first = not textbook
         agenda = Agenda(chart, priority, newest_first=newest_first)
         yield from agendas.run_agenda(chart, rules, agenda, reverse_seeds=newest_first and not by_column)
         if by_column:

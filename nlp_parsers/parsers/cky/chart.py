@@ -51,12 +51,15 @@ class CKYChart:
         """Every labelled item that covers some words, as (symbol, start, end), in CKY's usual order."""
         starts, words, symbols = np.nonzero(self._ends[:, :, : len(self._rules.labels)])
         rows, bits = np.nonzero(self._ends[starts, words, symbols][:, None] >> np.arange(64) & 1)
-        symbols, starts, ends = symbols[rows], starts[rows], 64 * words[rows] + bits
+        symbols = symbols[rows]
+        starts = starts[rows]
+        ends = 64 * words[rows] + bits
         return np.stack([symbols, starts, ends], axis=1)[np.lexsort((symbols, -starts, ends))]
 
     def forest(self, roots: ArrayLike) -> Hypergraph:
         """The forest below the given (symbol, start, end) items, which must be in the table."""
-        rules, lattice = self._rules, self._lattice
+        rules = self._rules
+        lattice = self._lattice
         roots = np.array(roots, np.int32).reshape(-1, 3)
         width = min(64, self._length + 1) + 2
         node_bytes = 4 * (width + 4)

@@ -7,7 +7,8 @@ import numpy as np
 from nlp_parsers.grammar.compile.rules import Flags, Ints
 from nlp_parsers.jit import intrinsic, kernel
 
-NODES_FULL, EDGES_FULL = -1, -2
+NODES_FULL = -1
+EDGES_FULL = -2
 
 
 class Seeds(NamedTuple):

@@ -18,12 +18,15 @@ LISTED = 4  # whether the predicted uses are in that list yet
 TOP = 5  # the top of its Leo chain
 ABOVE = 6  # the next want up that chain
 # A link is one way to build an item. A use is what an item that meets a want goes on to make.
-RULE, SPLIT, NEXT = 0, 1, -1
+RULE = 0
+SPLIT = 1
+NEXT = -1
 ORIGIN, ROLE = 1, 2  # of a use: where the parent starts, and the child's role in it
 # The roles: the child is the right one; it is all that the parent covers; it is the left one; it is the root.
 AS_RIGHT, AS_WHOLE, AS_LEFT, AS_ROOT = range(4)
 # In place of a link's rule. In place of the split point there is then a seed, or the chain's lowest item.
-BY_SEED, BY_CHAIN = -1, -2
+BY_SEED = -1
+BY_CHAIN = -2
 _FEW = 32  # edges of one node, which are sorted by insertion
 
 

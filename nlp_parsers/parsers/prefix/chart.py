@@ -13,7 +13,7 @@ grammar, and computing it keeps the figures exact in the others. All values are 
 
 from collections.abc import Mapping
 from heapq import heappop, heappush
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -47,7 +47,9 @@ class _Closure:
 
     def __init__(self, size: int, targets: Ints, sources: Ints, weights: Floats) -> None:
         kept = weights > 0
-        targets, sources, weights = targets[kept], sources[kept], weights[kept]
+        targets = targets[kept]
+        sources = sources[kept]
+        weights = weights[kept]
         ranks = strong_components(size, targets, sources)
         within = ranks[targets] == ranks[sources]
         alone = np.flatnonzero(~np.isin(ranks, ranks[targets[within]]))
@@ -56,13 +58,15 @@ class _Closure:
             (size + alone, alone, np.ones(len(alone)), 2 * ranks[alone] + 1),
         ]
         for rank in np.unique(ranks[targets[within]]).tolist():
-            members, edges = np.flatnonzero(ranks == rank), within & (ranks[targets] == rank)
+            members = np.flatnonzero(ranks == rank)
+            edges = within & (ranks[targets] == rank)
             check_cycle(len(members))
             matrix = np.zeros((len(members), len(members)))
             np.add.at(
                 matrix, tuple(np.searchsorted(members, [targets[edges], sources[edges]])), weights[edges]
             )
-            into, out_of = np.repeat(members, len(members)), np.tile(members, len(members))
+            into = np.repeat(members, len(members))
+            out_of = np.tile(members, len(members))
             parts.append(
                 (size + into, out_of, geometric_sum(matrix).ravel(), np.full(len(into), 2 * rank + 1))
             )
@@ -80,7 +84,8 @@ class _Sums:
     """What depends on the grammar alone."""
 
     def __init__(self, grammar: CompiledGrammar) -> None:
-        rules, size = grammar.rules, grammar.rules.size
+        rules = grammar.rules
+        size = grammar.rules.size
         chance = 2**rules.weight
         entries = [
             (number, symbol, weight)
@@ -90,15 +95,18 @@ class _Sums:
         words, symbols, weights = np.array(entries).reshape(-1, 3).T.copy()
         self.emit = _Steps(words.astype(np.int64), symbols.astype(np.int64), _log(2**weights))
 
-        own, none = np.bincount(self.emit.sources, 2**weights, size), np.full(size, NONE)
+        own = np.bincount(self.emit.sources, 2**weights, size)
+        none = np.full(size, NONE)
         phrasal = rules.parent, rules.left, rules.right, chance
-        columns: list[Any] = [*map(np.append, phrasal, (np.arange(size), none, none, own))]
+        columns: list[np.ndarray] = [*map(np.append, phrasal, (np.arange(size), none, none, own))]
         total = np.append(Equations(size, *columns).solve_sparse(), 1.0)
         empty = np.append(Equations(size, *phrasal).solve_sparse(), 1.0)
-        self.total, self.empty = float(_log(total[grammar.goal])), float(_log(empty[grammar.goal]))
+        self.total = float(_log(total[grammar.goal]))
+        self.empty = float(_log(empty[grammar.goal]))
 
         # A symbol that yields no word must stay out, or a cycle of such symbols could sum to infinity.
-        worded, lifts = np.append(own > 0, False), rules.lifts
+        worded = np.append(own > 0, False)
+        lifts = rules.lifts
         usable = chance * total[rules.left] * total[rules.right] > 0
         while (rising := usable & (worded[rules.left] | worded[rules.right]) & ~worded[rules.parent]).any():
             worded[rules.parent[rising]] = True
@@ -112,7 +120,8 @@ class _Sums:
             np.concatenate([(chance * total[rules.right] * worded[rules.left])[first], lifted[second]]),
         )
         binary = rules.binary[chance[rules.binary] > 0]
-        self.binary, self.binary_weights = np.array(phrasal[:3], np.int64)[:, binary], rules.weight[binary]
+        self.binary = np.array(phrasal[:3], np.int64)[:, binary]
+        self.binary_weights = rules.weight[binary]
 
 
 _sums: WeakKeyDictionary[CompiledGrammar, _Sums] = WeakKeyDictionary()
@@ -124,9 +133,14 @@ class PrefixChart:
     def __init__(self, grammar: CompiledGrammar, memory_limit: int) -> None:
         if grammar not in _sums:
             _sums[grammar] = _Sums(grammar)
-        self._sums, self._goal, self._size = _sums[grammar], grammar.goal, grammar.rules.size
-        self._words, self._limit, self._bytes = len(grammar.lexicon), memory_limit, 0
-        self.logprobs, self.ending = [self._sums.total], self._sums.empty
+        self._sums = _sums[grammar]
+        self._goal = grammar.goal
+        self._size = grammar.rules.size
+        self._words = len(grammar.lexicon)
+        self._limit = memory_limit
+        self._bytes = 0
+        self.logprobs = [self._sums.total]
+        self.ending = self._sums.empty
         wanted = np.full(self._size, -np.inf)
         wanted[self._goal] = 0.0
         self._forward = [self._sums.predict(wanted)]
@@ -142,15 +156,20 @@ class PrefixChart:
     def scan(self, entry: Mapping[int, float]) -> None:
         """Take a word, given as its entry in the lexicon."""
         end = len(self._forward)
-        (parents, lefts, rights), weights = self._sums.binary, self._sums.binary_weights
+        (parents, lefts, rights) = self._sums.binary
+        weights = self._sums.binary_weights
         check_memory(self._bytes + 8 * self._size * (end + 4), self._limit, end)
         scanned, wanted = np.full((2, self._size), -np.inf)
         scanned[list(entry)] = _log(2 ** np.array(list(entry.values())))
-        cells, starts, waiting = {end - 1: scanned}, [1 - end], {}
-        ending, used = -np.inf, self._bytes + 8 * self._size
+        cells = {end - 1: scanned}
+        starts = [1 - end]
+        waiting = {}
+        ending = -np.inf
+        used = self._bytes + 8 * self._size
         while starts:
             start = -heappop(starts)
-            forward, inner = self._forward[start], self._sums.lift(cells.pop(start))
+            forward = self._forward[start]
+            inner = self._sums.lift(cells.pop(start))
             inner[forward == -np.inf] = -np.inf
             ending = inner[self._goal] if start == 0 else ending
             live = np.flatnonzero(inner[lefts] + forward[parents] > -np.inf)
@@ -167,6 +186,7 @@ class PrefixChart:
                     cells[origin] = cell
                     heappush(starts, -origin)
         self.logprobs.append(float(np.logaddexp2.reduce(scanned + self._forward[-1])))
-        self.ending, self._bytes = float(ending), used
+        self.ending = float(ending)
+        self._bytes = used
         self._forward.append(self._sums.predict(wanted))
         self._waiting.append(waiting)

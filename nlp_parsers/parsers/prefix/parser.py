@@ -28,7 +28,8 @@ class Prefix:
     """
 
     def __init__(self, grammar: CompiledGrammar, memory_limit: int) -> None:
-        self._grammar, self._limit = grammar, memory_limit
+        self._grammar = grammar
+        self._limit = memory_limit
         self._tokens: list[Hashable] = []
         self._chart = EarleyChart(grammar.productive_rules, grammar.goal, grammar.wordless, memory_limit)
         self._weights: PrefixChart | None = None
@@ -80,7 +81,8 @@ class Prefix:
         """Each possible next word's probability, the likeliest first. With the end's they sum to one."""
         if self.logprob() == -math.inf:
             return {}
-        chances, words = 2 ** (self._weighted().next_words() - self.logprob()), list(self._grammar.lexicon)
+        chances = 2 ** (self._weighted().next_words() - self.logprob())
+        words = list(self._grammar.lexicon)
         order = np.argsort(-chances, kind="stable")[: np.count_nonzero(chances)]
         return {words[number]: min(chances.item(number), 1.0) for number in order.tolist()}
 

@@ -22,7 +22,9 @@ from nlp_parsers.parsers.viterbi.chart import ViterbiChart
 from nlp_parsers.text.documents import Token
 
 # In bits: one edited word, one edited letter, and the most that one rule or word can cost.
-_WORD, _LETTER, _RULE = 2.0**29, 2.0**17, 2.0**11
+_WORD = 2.0**29
+_LETTER = 2.0**17
+_RULE = 2.0**11
 _REACH = 2
 _BLANK = "_"  # the word of an inserted part of speech that has no lexicon
 
@@ -94,7 +96,8 @@ def respell(
 ) -> Correction:
     if max_distance < 0:
         raise InputError(f"max_distance must be 0 or more, not {max_distance}")
-    positions, nearest = [], []
+    positions = []
+    nearest = []
     for position, token in enumerate(tokens):
         seeds = _seeds(grammar, token, 0.0, _Reading(position, None))
         if not seeds:
@@ -116,7 +119,8 @@ class _ErrorGrammar:
 
     def __init__(self, grammar: CompiledGrammar, symbols: Flags) -> None:
         rules = grammar.rules
-        self.junk, self.goal = rules.size, rules.size + 1
+        self.junk = rules.size
+        self.goal = rules.size + 1
         self.stand_ins: dict[int, tuple[Token, float]] = {}
         extra = [(self.goal, grammar.goal, NONE, 0.0), (self.goal, self.junk, self.goal, 0.0)]
         for symbol in np.flatnonzero(symbols).tolist():
@@ -161,7 +165,8 @@ def repair(grammar: CompiledGrammar, tokens: list[Token], memory_limit: int) -> 
     tree = ViterbiChart(errors.rules, lattice, errors.goal, memory_limit=memory_limit).best()
     if tree is None:  # the grammar has no sentence at all
         return unchanged
-    edits, position = [], 0
+    edits = []
+    position = 0
     for end in _ends(tree):
         if isinstance(end, _Reading):
             edits += [end.edit] if end.edit else []

@@ -5,7 +5,6 @@ has after those before it, and its predictions there are what could have come in
 """
 
 from collections.abc import Hashable, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -36,7 +35,7 @@ class Explanation(str):
     categories: list[Hashable]
     spanning: list[Hashable]
     unknown: list[Token]
-    clashes: Sequence[Any] = ()
+    clashes: Sequence[tuple[object, ...]] = ()
 
 
 def next_words(grammar: CompiledGrammar, predicted: Flags) -> list[Hashable]:
@@ -46,14 +45,17 @@ def next_words(grammar: CompiledGrammar, predicted: Flags) -> list[Hashable]:
 
 
 def explain(grammar: CompiledGrammar, lattice: Lattice, memory_limit: int) -> Explanation | None:
-    tags, labels = coverable(grammar, lattice), grammar.rules.labels
+    tags = coverable(grammar, lattice)
+    labels = grammar.rules.labels
     rules = grammar.productive_rules if (tags == grammar.lexical).all() else grammar.rules.productive(tags)
     wordless = wordless_symbols(grammar, lattice)
     chart = EarleyChart(rules, grammar.goal, wordless, memory_limit, len(lattice.tokens))
     if chart.scan_all(lattice) and chart.is_complete():
         return None
 
-    tokens, position, predicted = lattice.tokens, len(chart), chart.predicted()
+    tokens = lattice.tokens
+    position = len(chart)
+    predicted = chart.predicted()
     unknown = [tokens[at] for at in lattice.unknown()]
     expected = next_words(grammar, predicted)
     categories = [labels[symbol] for symbol in np.flatnonzero((predicted & tags)[: len(labels)])]
@@ -81,8 +83,11 @@ def explain(grammar: CompiledGrammar, lattice: Lattice, memory_limit: int) -> Ex
         lines.append(f"The whole input parses as {names}, but the start symbol is {labels[grammar.goal]}.")
 
     explanation = Explanation(" ".join(lines))
-    explanation.position, explanation.expected, explanation.categories = position, expected, categories
-    explanation.spanning, explanation.unknown = spanning, unknown
+    explanation.position = position
+    explanation.expected = expected
+    explanation.categories = categories
+    explanation.spanning = spanning
+    explanation.unknown = unknown
     return explanation
 
 

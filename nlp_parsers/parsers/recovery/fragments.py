@@ -30,7 +30,8 @@ def cover(
             elif end == start + 1:
                 ways.append((pieces + 1, bare + 1, cost, end, None))
         best[start] = min(ways, key=lambda way: way[:3])
-    found, start = [], 0
+    found = []
+    start = 0
     while start < length:
         end, symbol = best[start][3:]
         found.append((symbol, start, end))
@@ -43,7 +44,8 @@ def _category(grammar: CompiledGrammar, scores: Floats) -> tuple[int, float] | N
     present = scores > -np.inf
     if present[grammar.goal] or not present.any():
         return (grammar.goal, scores[grammar.goal]) if present[grammar.goal] else None
-    rank, lifts = grammar.rules.rank, grammar.rules.lifts
+    rank = grammar.rules.rank
+    lifts = grammar.rules.lifts
     rising = (np.maximum(lifts.parent, lifts.child) < len(scores)) & (rank[lifts.parent] > rank[lifts.child])
     present[lifts.child[rising][present[lifts.parent[rising]]]] = False
     symbol = int(np.where(present, scores, -np.inf).argmax())

@@ -17,7 +17,8 @@ def near_words(token: Hashable, words: Iterable[Hashable], max_distance: int) ->
     if not isinstance(token, str):
         return {}
     typed = token.casefold()
-    reach, letters = min(max_distance, len(typed) // 2), set(typed)
+    reach = min(max_distance, len(typed) // 2)
+    letters = set(typed)
     found = {}
     for word in words:
         if isinstance(word, str) and abs(len(folded := word.casefold()) - len(typed)) <= reach:

@@ -104,7 +104,8 @@ def _breadth_first(space: Space, memory_limit: int) -> Iterator[Step]:
     """Reading a word applies no rule, so it stays in its ply."""
     following = [space.start()]
     while following:
-        current, following = deque(following), []
+        current = deque(following)
+        following = []
         while current:
             yield (step := current.popleft())
             for move in reversed(moves := list(space.moves(step))):

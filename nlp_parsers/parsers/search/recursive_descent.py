@@ -74,7 +74,8 @@ class _TopDown(Space):
 
     def _expansions(self, step: Step) -> Iterator[Step]:
         frame, position, used = step._state
-        symbol, parent = frame.rest[0], frame._replace(rest=frame.rest[1:])
+        symbol = frame.rest[0]
+        parent = frame._replace(rest=frame.rest[1:])
         reserve = 0
         if self._guarded:
             reserve = frame.reserve + self._rules.fewest_words(parent.rest)
@@ -145,7 +146,10 @@ class _Memoized(Space):
             yield from self._steps("expand", ply + 1, edge, rule)
 
     def moves(self, step: Step) -> Iterator[Step]:
-        edge, ply, words, goal = step._state, step.ply, self.sentence.terminals, self.sentence.rules.start()
+        edge = step._state
+        ply = step.ply
+        words = self.sentence.terminals
+        goal = self.sentence.rules.start()
         if step.action == "start":
             self._callers[goal, 0] = []
             yield from self._expand(ply, goal, 0)

@@ -5,7 +5,7 @@ either shortens the stack or puts a new category over the same words, and the se
 """
 
 from collections.abc import Hashable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from nltk import CFG, Nonterminal, Production, Tree
 
@@ -22,8 +22,12 @@ class _Item(NamedTuple):
     symbol: Hashable
     start: int
     rule: Production | None = None
-    children: tuple[Any, ...] = ()
+    children: "_Children" = ()
     whole: frozenset[Hashable] = frozenset()  # its category, and those below it over the same words
+
+
+_Children: TypeAlias = tuple[_Item | Nonterminal, ...]
+_Stack: TypeAlias = "tuple[_Item, _Stack] | None"
 
 
 class _BottomUp(Space):
@@ -47,7 +51,7 @@ class _BottomUp(Space):
     def start(self) -> Step:
         return Step("start", 0, 0, (None, 0), self._describe)
 
-    def _describe(self, state: Any) -> str:
+    def _describe(self, state: tuple[_Stack, int]) -> str:
         stack, position = state
         return (
             f"[ {spell(item.symbol for item in unlink(stack))}* {' '.join(map(str, self._words[position:]))}]"
@@ -86,14 +90,14 @@ class _BottomUp(Space):
         if self._greedy and self._is_goal(stack, position, goal):
             yield Step("accept", step.ply, position, step._state, self._describe)
 
-    def _is_goal(self, stack: Any, position: int, goal: Nonterminal) -> bool:
+    def _is_goal(self, stack: _Stack, position: int, goal: Nonterminal) -> bool:
         if stack is None:
             return not self._words and goal in self._nullable
         return position == len(self._words) and stack[1] is None and stack[0].symbol == goal
 
-    def _matches(self, rule: Production, stack: Any) -> Iterator[tuple[tuple[Any, ...], Any]]:
+    def _matches(self, rule: Production, stack: _Stack) -> Iterator[tuple[_Children, _Stack]]:
         """The ways to take a rule's children from the top of the stack, each with what is left below."""
-        pending: list[tuple[tuple[Any, ...], Any]] = [((), stack)]
+        pending: list[tuple[_Children, _Stack]] = [((), stack)]
         while pending:
             children, below = pending.pop()
             if len(children) == len(rule):

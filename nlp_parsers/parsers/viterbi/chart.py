@@ -19,13 +19,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice, pairwise
-from typing import Any
+from typing import cast
 
 import numpy as np
 from nltk.tree import ProbabilisticTree
 
 from nlp_parsers.errors import InputError, LimitError
-from nlp_parsers.forest.hypergraph import FIRST_LEAF, Edges
+from nlp_parsers.forest.hypergraph import FIRST_LEAF, Edges, Nodes
 from nlp_parsers.forest.ranking import Ranking, make_tree
 from nlp_parsers.grammar.compile.rules import Flags, Floats, Ints, RuleTable
 from nlp_parsers.jit import sized
@@ -250,9 +250,9 @@ class ViterbiChart:
     def symbol_of(self, node: int) -> int:
         return node % self.rules.size
 
-    def group_of(self, nodes: Any) -> Any:
+    def group_of(self, nodes: Nodes) -> Nodes:
         symbols = nodes % self.rules.size
-        return nodes - symbols + self.rules.rank[symbols]
+        return cast(Nodes, nodes - symbols + self.rules.rank[symbols])
 
     def score_of(self, node: int) -> float:
         return self.score(*self._item(node))

@@ -50,7 +50,9 @@ class _ProbabilisticParser(GrammarParser):
     def _ranked(
         self, tokens: Iterable[Token], beam: int = 0, max_time: float | None = None
     ) -> Iterator[ProbabilisticTree]:
-        lattice, rules, goal = self._lattice(tokens), self._compiled.rules, self._compiled.goal
+        lattice = self._lattice(tokens)
+        rules = self._compiled.rules
+        goal = self._compiled.goal
         # A trace shows the whole table, unless that would change what a beam keeps.
         wanted = None if self._trace and not beam else goal
         chart = ViterbiChart(

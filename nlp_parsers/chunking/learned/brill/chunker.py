@@ -12,6 +12,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from nlp_parsers.chunking.learned.base import LearnedChunker, TrainingData, check_positive, fenceposts_of
+from nlp_parsers.chunking.learned.brill.kernels import Labelling
 from nlp_parsers.chunking.learned.features import FeatureTable, Tagged, parse_template, plain_tag
 from nlp_parsers.storage.files import Corpus
 from nlp_parsers.storage.modelfile import Contents
@@ -110,7 +111,7 @@ class BrillChunker(LearnedChunker):
         templates = [(column, *near) for column in range(len(table.values)) for near in CHUNK_TAG_PATTERNS]
         features = np.ascontiguousarray(table.encode(data.sentences).T)
         current = np.array([commonest[tag] for tag in tags], np.int32)
-        corpus = features, current, data.gold, _sentence_numbers(fenceposts_of(data.sentences))
+        corpus = Labelling(features, current, data.gold, _sentence_numbers(fenceposts_of(data.sentences)))
         rows = np.zeros((min(max_rules, len(tags)), 9), np.int64)
         _log.info("Learning up to %d rules from %d tokens", max_rules, len(tags))
         found = learn(corpus, np.array(templates), len(data.labels), min(min_score, len(tags) + 1), rows)

@@ -6,7 +6,7 @@ put right, less the number of right tokens in that context. Applying a rule chan
 tokens only, so only they are counted again.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,29 @@ from nlp_parsers.jit import kernel
 
 Array = np.ndarray
 
-REACH = 2
+REACH = 2  # of a template's offsets
+
+# The fields of a rule. It changes OLD to NEW where the feature in one ROW of the features is FEATURE, and the
+# labels at two offsets are as it says. An offset of 0 asks for nothing more.
+ROW, FEATURE, OLD, NEW, FIRST_OFFSET, FIRST_LABEL, SECOND_OFFSET, SECOND_LABEL, SCORE = range(9)
+
+
+class Labelling(NamedTuple):
+    features: Array  # [row, token]
+    current: Array  # each token's label so far
+    gold: Array
+    sentence_of: Array
+
+
+class Tallies(NamedTuple):
+    """A context, and a candidate rule, is known by a key whose digits are its fields."""
+
+    context_numbers: dict[int, int]
+    harm: list[int]  # by context: the tokens there that are right already
+    candidate_numbers: dict[int, int]
+    keys: list[int]  # by candidate, as are the next two
+    contexts: list[int]
+    benefit: list[int]  # the tokens that it would put right
 
 
 @kernel
@@ -26,7 +48,7 @@ def _neighbour(current: Array, sentence_of: Array, token: int, offset: int) -> i
 
 @kernel
 def _matches(features: Array, current: Array, sentence_of: Array, rule: Array) -> Array:
-    """The tokens where a rule applies. See `learn` for its fields."""
+    """The tokens where a rule applies."""
     column, feature, original, _, first, first_label, second, second_label = rule[:8]
     found = np.empty(len(current), np.int32)
     count = 0
@@ -47,11 +69,13 @@ def apply_rules(features: Array, current: Array, sentence_of: Array, rules: Arra
     """Change `current` by each rule in turn. A rule finds all its tokens before it changes any."""
     for rule in rules:
         for token in _matches(features, current, sentence_of, rule):
-            current[token] = rule[3]
+            current[token] = rule[NEW]
 
 
 @kernel
-def _count(tokens: Array, step: int, corpus: Any, templates: Array, base: int, tallies: Any) -> None:
+def _count(
+    tokens: Array, step: int, corpus: Labelling, templates: Array, base: int, tallies: Tallies
+) -> None:
     """Add `step` to the tallies for every context of these tokens. A key's digits are in base `base`."""
     features, current, gold, sentence_of = corpus
     context_numbers, harm, candidate_numbers, keys, contexts, benefit = tallies
@@ -80,40 +104,46 @@ def _count(tokens: Array, step: int, corpus: Any, templates: Array, base: int, t
 
 
 @kernel
-def learn(corpus: Any, templates: Array, labels: int, min_score: int, rules: Array) -> int:
+def learn(corpus: Labelling, templates: Array, labels: int, min_score: int, rules: Array) -> int:
     """Fill `rules` with the best rules in order, and return how many there are.
 
-    `corpus` is the features, the current and gold labels, and each token's sentence. A template is a row of
-    the features and two offsets, of which 0 adds nothing. A rule is that row, the feature, the old and the
-    new label, each offset with its label, and the score.
+    A template is a row of the features and two offsets.
     """
     features, current, gold, sentence_of = corpus
     base = labels + 1
     # Numba takes a container's type from its first item. The key -1 is no context's, and scores nothing.
-    harm, keys, contexts, benefit = [0], [-1], [0], [0]
-    tallies = {-1: 0}, harm, {-1: 0}, keys, contexts, benefit
+    harm = [0]
+    keys = [-1]
+    contexts = [0]
+    benefit = [0]
+    tallies = Tallies({-1: 0}, harm, {-1: 0}, keys, contexts, benefit)
     near = np.arange(len(gold))
     _count(near, 1, corpus, templates, base, tallies)
     for learned, rule in enumerate(rules):
-        key, score = -1, min_score - 1
+        key = -1
+        score = min_score - 1
         for candidate in range(len(keys)):
             if benefit[candidate] > score and benefit[candidate] - harm[contexts[candidate]] > score:
-                key, score = keys[candidate], benefit[candidate] - harm[contexts[candidate]]
+                key = keys[candidate]
+                score = benefit[candidate] - harm[contexts[candidate]]
         if key < 0:
             return learned
-        rule[8] = score
-        for field in (3, 7, 5, 2):
-            rule[field] = key % base - (field != 3)
+        rule[SCORE] = score
+        for field in (NEW, SECOND_LABEL, FIRST_LABEL, OLD):
+            rule[field] = key % base - (field != NEW)  # a context's digits are one up, to make room for -1
             key //= base
-        rule[1] = key // len(templates)
-        rule[0], rule[4], rule[6] = templates[key % len(templates)]
+        rule[FEATURE] = key // len(templates)
+        rule[ROW], rule[FIRST_OFFSET], rule[SECOND_OFFSET] = templates[key % len(templates)]
         changed = _matches(features, current, sentence_of, rule)
+        # Take back the counts of the tokens near those, change them, and count again.
         size = following = 0
         for token in changed:
             for other in range(max(token - REACH, following), min(token + REACH + 1, len(gold))):
-                near[size], size, following = other, size + 1, other + 1
+                near[size] = other
+                size += 1
+                following = other + 1
         _count(near[:size], -1, corpus, templates, base, tallies)
         for token in changed:
-            current[token] = rule[3]
+            current[token] = rule[NEW]
         _count(near[:size], 1, corpus, templates, base, tallies)
     return len(rules)

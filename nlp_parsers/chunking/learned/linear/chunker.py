@@ -57,7 +57,8 @@ class _Weights(NamedTuple):
             self.offsets[-1],
         ):
             raise ValueError("the weights do not fit the features")
-        offsets, numbers = self.offsets.astype(np.int64), self.labels.astype(np.int16)
+        offsets = self.offsets.astype(np.int64)
+        numbers = self.labels.astype(np.int16)
         if offsets[0] or (np.diff(offsets) < 0).any() or ((numbers < 0) | (numbers >= labels)).any():
             raise ValueError("an index in the weights is out of range")
         return type(self)(offsets, numbers, _finite(self.values))
@@ -143,8 +144,10 @@ class CRFChunker(LearnedChunker):
         check_positive(epochs=epochs)
         data = TrainingData.read(sents, "BIOES", encoding)
         table = _collect(CRF_TEMPLATES, data)
-        training, allowed = _Training(table.size, len(data.labels)), _allowed(data.labels, closed=True)
-        transitions, squares = np.zeros(allowed.shape), np.ones(allowed.shape)
+        training = _Training(table.size, len(data.labels))
+        allowed = _allowed(data.labels, closed=True)
+        transitions = np.zeros(allowed.shape)
+        squares = np.ones(allowed.shape)
         fenceposts = fenceposts_of(data.sentences)
         bounds = np.column_stack([fenceposts[:-1], fenceposts[1:]])
         state = (training.weights, training.squares, transitions, squares)
@@ -194,7 +197,8 @@ class WindowChunker(LearnedChunker):
 
         check_positive(epochs=epochs)
         data = TrainingData.read(sents, "IOB2", encoding)
-        table, labels = _collect(WINDOW_TEMPLATES, data), len(data.labels)
+        table = _collect(WINDOW_TEMPLATES, data)
+        labels = len(data.labels)
         training = _Training(cls._feature_count(table, labels), labels)
         window = table.encode(data.sentences)
         places = np.concatenate([np.arange(len(tokens)) for tokens in data.sentences])

@@ -59,8 +59,11 @@ def _normalize(values: Array) -> None:
 def expectations(emit: Array, transitions: Array, allowed: Array) -> tuple[Array, Array]:
     """The probability of each label at each token, and the expected count of each pair of labels."""
     length, labels = emit.shape
-    move, pairs = np.zeros((labels, labels)), np.zeros((labels, labels))
-    forward, backward, ahead = np.zeros((length + 1, labels)), np.zeros(labels), np.zeros(labels)
+    move = np.zeros((labels, labels))
+    pairs = np.zeros((labels, labels))
+    forward = np.zeros((length + 1, labels))
+    backward = np.zeros(labels)
+    ahead = np.zeros(labels)
     for before in range(labels):
         backward[before] = allowed[before, 0]
         for label in range(labels):
@@ -136,7 +139,7 @@ def classifier_epoch(
 
 
 @kernel
-def _add_scores(features: Any, offsets: Array, labels: Array, values: Array, scores: Array) -> None:
+def _add_scores(features: Array, offsets: Array, labels: Array, values: Array, scores: Array) -> None:
     for feature in features:
         for entry in range(offsets[feature], offsets[feature + 1]):
             scores[labels[entry]] += values[entry]
@@ -217,5 +220,6 @@ def greedy(
             history = _history_features(first, count, features[i, 0], second_last, last)
             _add_scores(history, offsets, labels, values, scores)
             best[i] = _best_allowed(scores, allowed[last])
-            second_last, last = last, best[i]
+            second_last = last
+            last = best[i]
     return best

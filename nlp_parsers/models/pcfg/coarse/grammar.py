@@ -30,7 +30,8 @@ class CoarseGrammar:
     stops: np.ndarray
 
     def __post_init__(self) -> None:
-        labels, lanes = len(self.draws), len(self.parents)
+        labels = len(self.draws)
+        lanes = len(self.parents)
         check_indexes(self.parents, labels)
         check_weights(self.draws, (labels, HEAD + 1, lanes))
         check_weights(self.stops, (HEAD, lanes))
@@ -79,7 +80,8 @@ class CoarseGrammar:
                 shared[parent] = len(parents)
                 parents.append(parent)
             lanes[parent, head] = shared[parent]
-        draws, stops = np.zeros((labels, HEAD + 1, len(parents))), np.zeros((HEAD, len(parents)))
+        draws = np.zeros((labels, HEAD + 1, len(parents)))
+        stops = np.zeros((HEAD, len(parents)))
         for (parent, head, right, left), count in expansions.items():
             lane = lanes[parent, head]
             draws[head, HEAD, lane] += count
