@@ -32,14 +32,15 @@ def parse(path, jobs, cores):
 
 
 wanted = sys.argv[1:] or ["jobs", "memory"]
-first, second = sorted(os.sched_getaffinity(0))[:2]
+two_cores = sorted(os.sched_getaffinity(0))[:2]
+one_core = two_cores[:1]
 with tempfile.TemporaryDirectory() as scratch:
-    parse(corpus(Path(scratch, "warm"), 10), 1, {first})
+    parse(corpus(Path(scratch, "warm"), 10), 1, one_core)
     small = corpus(Path(scratch, "small"), SENTENCES)
-    one, memory = parse(small, 1, {first})
+    one, memory = parse(small, 1, one_core)
     if "jobs" in wanted:
-        two, _ = parse(small, 2, {first, second})
+        two, _ = parse(small, 2, two_cores)
         print(f"{SENTENCES:,} sentences: one job {one:.1f} s, two jobs {two:.1f} s, ratio {one / two:.2f}")
     if "memory" in wanted:
-        _, large = parse(corpus(Path(scratch, "large"), 10 * SENTENCES), 1, {first, second})
+        _, large = parse(corpus(Path(scratch, "large"), 10 * SENTENCES), 1, two_cores)
         print(f"Peak memory {memory:.0f} MB; ten times the input {large:.0f} MB, ratio {large / memory:.2f}")
