@@ -71,6 +71,10 @@ class Learner:
         self._kept: dict[str, torch.Tensor] = {}
         self.keep_average()
         self._optimizer = Optimizer(self.network, settings, self._bfloat16)
+        # A batch has few of the words, so the gradients of their tables stay sparse until a step sums them.
+        self._tables = (self.network.word_vectors.forms, self.network.word_vectors.affixes)
+        for table in self._tables:
+            table.sparse = self.device.type == "cpu"
 
     def _copy(self, network: Network) -> Network:
         """A copy that shares the frozen weights."""
@@ -153,6 +157,8 @@ class Learner:
             loss = self._loss(batch) / words
             loss.backward()
             total += loss.item()
+        for table in self._tables:
+            table.weight.grad = table.weight.grad.to_dense()
         torch.nn.utils.clip_grad_norm_(self._trained.values(), 1.0)
         self._optimizer.step(pace)
         with torch.no_grad():
