@@ -1,4 +1,8 @@
-"""Read feature grammars. NLTK reads each category, and the rest is as lenient as for any grammar."""
+"""Read feature grammars. Categories are in NLTK's notation, and the rest is as lenient as for any grammar.
+
+NLTK's reader tries a dozen regular expressions on each feature. So the commonest kinds of category are read
+here, with one for each feature, and NLTK gets the others and every one that has a mistake.
+"""
 
 import re
 from collections.abc import Hashable
@@ -6,6 +10,7 @@ from collections.abc import Hashable
 from nltk.featstruct import SLASH, TYPE, FeatStructReader
 from nltk.grammar import FeatStructNonterminal
 from nltk.sem.drt import DrtParser
+from nltk.sem.logic import Variable
 
 from nlp_parsers.errors import GrammarError
 from nlp_parsers.grammar.notation.source import GrammarSource, Line, Rule, logical_lines, some
@@ -22,6 +27,24 @@ _TOKEN = re.compile(
 _PLAIN = re.compile(r"\w+(?=[-–—=]+>)|[\w-]+(?![\w\[/-])(?!\s+/)")
 _START = re.compile(r"%\s*start\s+")
 
+_OPENING = re.compile(r"(?P<name>\w*)\[", re.ASCII)  # NP[ or [
+_CLOSING = re.compile(r" *\] *+(?![\s/])")  # not of a category with a slash, as in VP[+FIN]/NP
+_SIMPLE_FEATURE = re.compile(
+    r"""[ ]*+(?:
+        (?P<sign>[+-])(?P<flag>\w+)           # +WH
+      | (?P<name>\w+)[ ]*=[ ]*(?:
+            (?=\w*\[)                         # AGR= before [NUM=sg]
+          | (?P<number>\d{1,18})              # PER=3
+          | (?P<variable>\?[A-Za-z_]\w*)      # NUM=?n
+          | (?P<symbol>[A-Za-z_]\w*)          # NUM=sg, but not NUM='sg' or SEM=<ada>
+        )
+    )""",
+    re.ASCII | re.VERBOSE,
+)
+_AFTER_FEATURE = re.compile(r" *(?:,|(?=\]))")
+_CONSTANTS = {"None": None, "True": True, "False": False}
+_SIMPLE_DEPTH = 20
+
 
 def has_features(lines: list[str]) -> bool:
     return any(
@@ -36,6 +59,43 @@ def read_features(raw_lines: list[str]) -> GrammarSource:
     # NLTK's own logic cannot read discourse structures, and has to be told to.
     has_boxes = any("DRS(" in line.text or re.search(r"\(\[[\w, ]*\],\s*\[", line.text) for line in lines)
     return _Reader(DrtParser() if has_boxes else None).read(lines)
+
+
+def _simple_category(text: str, offset: int, depth: int = 0) -> tuple[FeatStructNonterminal, int] | None:
+    """The category at an offset and its end, if it has only flags, atoms, variables and such categories.
+
+    >>> _simple_category("NP[+WH, AGR=[PER=3]] ->", 0), _simple_category("NP[SEM=<ada>] ->", 0)
+    ((NP[AGR=[PER=3], +WH], 21), None)
+    """
+    opening = _OPENING.match(text, offset)
+    if not opening or depth > _SIMPLE_DEPTH:
+        return None
+    features: dict[object, object] = {TYPE: opening["name"]} if opening["name"] else {}
+    offset = opening.end()
+    while feature := _SIMPLE_FEATURE.match(text, offset):
+        sign, flag, name, number, variable, symbol = feature.groups()
+        offset = feature.end()
+        value: object
+        if flag:
+            name = flag
+            value = sign == "+"
+        elif number:
+            value = int(number)
+        elif variable:
+            value = Variable(variable)
+        elif symbol:
+            value = _CONSTANTS.get(symbol, symbol)
+        elif nested := _simple_category(text, offset, depth + 1):
+            value, offset = nested
+        else:
+            return None
+        after = _AFTER_FEATURE.match(text, offset)
+        if not after or name in features:
+            return None
+        features[name] = value
+        offset = after.end()
+    closing = _CLOSING.match(text, offset)
+    return (FeatStructNonterminal(features), closing.end()) if closing else None
 
 
 class _Reader:
@@ -74,7 +134,9 @@ class _Reader:
         if plain := _PLAIN.match(line.text, offset):
             return FeatStructNonterminal({TYPE: plain[0]}), plain.end()
         try:
-            category, end = self._reader.read_partial(line.text, offset)
+            category, end = _simple_category(line.text, offset) or self._reader.read_partial(
+                line.text, offset
+            )
         except (ValueError, RecursionError) as error:
             # NLTK draws the place as a caret under the line.
             caret = re.search(r"\n {4}( *)\^ Expected (.*)\Z", str(error))
