@@ -1,5 +1,6 @@
 """A parser's work for paper: the CKY triangle, the states or a search's steps, in LaTeX or as SVG."""
 
+import math
 import textwrap
 from collections.abc import Iterable, Iterator
 from itertools import accumulate, islice
@@ -19,6 +20,8 @@ MAX_ROWS = 2_000
 # This opens a box that shrinks if it is wider than the text, and a brace closes it.
 WITHIN_THE_LINE = r"\noindent\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
 _CELL_CHARACTERS = 18
+_LINE_CHARACTERS = 72  # in small type, across the text of an article
+_COLUMN_GAP = 3  # in characters
 _LINE_HEIGHT = 20
 _PADDING = 8
 # What plain LaTeX cannot take as it is.
@@ -51,10 +54,15 @@ def _grid(parser: ParserI, tokens: Iterable[Token]) -> Grid:
 
 
 def _listing(heading: list[str], rows: Iterable[Iterable[object]]) -> Grid:
+    """A list with one line in each cell. A column that has nothing in it is left out."""
     cells = [[[plain(value)] for value in row] for row in islice(rows, MAX_ROWS + 1)]
     if len(cells) > MAX_ROWS:
         raise LimitError(f"a trace for paper takes up to {MAX_ROWS:,} rows; the format brackets has no limit")
-    return Grid(heading, cells, is_triangle=False)
+    used = [
+        column for column in range(len(heading)) if not cells or any(row[column] != [""] for row in cells)
+    ]
+    cells = [[row[column] for column in used] for row in cells]
+    return Grid([heading[column] for column in used], cells, is_triangle=False)
 
 
 def _triangle(table: Table) -> Grid:
@@ -78,13 +86,15 @@ def trace_in_latex(parser: ParserI, tokens: Iterable[Token]) -> Iterator[str]:
     grid = _grid(parser, tokens)
     size = len(grid.heading)
     if not grid.is_triangle:
-        yield r"% The preamble needs \usepackage{longtable}"
-        yield rf"\begin{{longtable}}{{{'l' * size}}}"
+        yield r"% The preamble needs \usepackage{longtable}, and \usepackage{forest} for trees"
+        columns = (rf"p{{\dimexpr{share:.3f}\linewidth-2\tabcolsep}}" for share in _column_shares(grid))
+        yield rf"{{\small\begin{{longtable}}{{{''.join(columns)}}}"
         yield " & ".join(grid.heading) + r" \\ \hline \endhead"
-        yield from (" & ".join(_in_latex(text) for (text,) in row) + r" \\" for row in grid.rows)
-        yield from (r"\end{longtable}", "")
+        for row in grid.rows:
+            yield " & ".join(rf"\raggedright{_in_latex(text)}" for (text,) in row) + r" \tabularnewline"
+        yield from (r"\end{longtable}}", "")
     elif size:
-        yield r"% The preamble needs \usepackage{graphicx}"
+        yield r"% The preamble needs \usepackage{graphicx}, and \usepackage{forest} for trees"
         yield WITHIN_THE_LINE
         yield rf"\begin{{tabular}}{{|{'l|' * size}}}"
         words = (rf"\multicolumn{{1}}{{l}}{{\textit{_in_latex(word)}}}" for word in grid.heading)
@@ -96,6 +106,15 @@ def trace_in_latex(parser: ParserI, tokens: Iterable[Token]) -> Iterator[str]:
                 cells.append(rf"\begin{{tabular}}[t]{{@{{}}l@{{}}}}{lines}\end{{tabular}}")
             yield " & ".join(cells) + rf" \\ \cline{{{start + 1}-{size}}}"
         yield from (r"\end{tabular}}", "")
+
+
+def _column_shares(grid: Grid) -> list[float]:
+    """Each column's share of the line. If a list is too wide, its widest columns give way, and wrap."""
+    columns = zip(grid.heading, *([text for (text,) in row] for row in grid.rows), strict=True)
+    widths = [min(max(map(len, column)) + _COLUMN_GAP, _LINE_CHARACTERS) for column in columns]
+    while sum(widths) > _LINE_CHARACTERS:
+        widths[widths.index(max(widths))] -= 1
+    return [math.floor(1000 * width / sum(widths)) / 1000 for width in widths]
 
 
 def _in_latex(text: str) -> str:

@@ -59,6 +59,37 @@ def test_normal_form_and_equivalence(cli, homework, monkeypatch, name):
     assert cli("check", name, "--compare", "bo.cfg").status == 1
 
 
+def test_weights_can_be_scaled_for_marking_and_comparing(cli, homework, monkeypatch):
+    monkeypatch.chdir(homework)
+    (homework / "ed.cfg").write_text("S -> 'a' S 'b' [3] | [1]")
+    for options in (["--sentences", "tests.txt"], ["--compare", "ann.cfg"]):
+        run = cli("check", "ed.cfg", *options)
+        assert "--scale-weights" in run.out + run.err
+        assert cli("check", "ed.cfg", *options, "--scale-weights").status == 0
+
+
+def test_a_comparison_names_the_grammar_that_has_features(cli, homework):
+    run = cli("check", homework / "ann.cfg", "--compare", homework / "di.fcfg")
+    assert run.status == 2
+    assert "di.fcfg: only context-free grammars" in run.err
+
+
+@pytest.mark.parametrize(
+    ("grammar", "algorithm", "sentence", "columns"),
+    [
+        ("agreement", "earley", "these dogs bark", 4),
+        ("l1", "recursive-descent", "book that flight", 4),
+        ("l1", "earley", "book", 5),
+    ],
+)
+def test_a_list_for_paper_is_no_wider_than_the_text(cli, grammar, algorithm, sentence, columns):
+    text = cli("parse", "-g", grammar, "-a", algorithm, "--trace", "-f", "latex", sentence).out
+    shares = re.findall(r"p\{\\dimexpr([\d.]+)\\linewidth", text)
+    assert len(shares) == columns
+    assert 0.99 < sum(map(float, shares)) <= 1.0001
+    assert re.findall(r"usepackage\{(\w+)", text) == ["longtable", "forest"]
+
+
 @pytest.mark.parametrize("form", ["brackets", "latex", "svg"])
 def test_a_pcfgs_chart_has_its_probabilities(cli, form):
     (best,) = nltk.ViterbiParser(load_grammar("l1-pcfg")).parse(["book", "that", "flight"])

@@ -11,7 +11,7 @@ import typer
 
 from nlp_parsers import formats
 from nlp_parsers.cli.console import say
-from nlp_parsers.cli.grammar_options import Notation, open_grammar
+from nlp_parsers.cli.grammar_options import Notation, ScaleWeights, open_grammar
 from nlp_parsers.cli.options import Encoding, Output, option, refuse
 from nlp_parsers.errors import InputError
 from nlp_parsers.storage.files import expand_paths, write_text
@@ -19,6 +19,8 @@ from nlp_parsers.storage.guard import OverwriteError
 
 if TYPE_CHECKING:
     from nltk import CFG
+
+    from nlp_parsers.grammar.notation.source import GrammarSource
 
 Format = StrEnum("Format", "table csv xlsx")
 
@@ -48,12 +50,16 @@ def command(
         option(min=0, metavar="N", text=f"The longest sentence that --compare tries ({_USUAL_LENGTH})."),
     ] = None,
     output: Output = None,
+    scale_weights: ScaleWeights = False,
     notation: Notation = None,
     encoding: Encoding = None,
 ) -> None:
     """Report a grammar's errors and likely slips. The exit status is 1 if it fails any check."""
+    from nlp_parsers.grammar.notation.reader import read_source
+
     if sentences is not None:
         from nlp_parsers.cli.check.marking import expect_marks, mark_all
+        from nlp_parsers.opening import Choice
 
         expect_marks()
     names = [name for given in grammars for name in _expanded(given)]
@@ -63,17 +69,22 @@ def command(
         refuse("with --sentences", cnf=cnf, compare=compare)
         names = [name for name in names if len(names) == 1 or not _is_same_file(name, sentences)]
         form = str(chosen or formats.by_ending(output, Format) or "table")
-        raise typer.Exit(0 if mark_all(names, sentences, form, output, notation, encoding) else 1)
+        choices = [
+            Choice(grammar=name, scale_weights=scale_weights, notation=notation, encoding=encoding)
+            for name in names
+        ]
+        raise typer.Exit(0 if mark_all(choices, sentences, form, output, encoding) else 1)
     refuse("without --sentences", format=chosen)
     if formats.by_ending(output, Format):
         raise InputError("only --sentences gives a table", output)
-    other = None if compare is None else (compare, open_grammar(compare, encoding, False, None))
+    other = None if compare is None else (compare, open_grammar(compare, encoding, scale_weights, None))
+    longest = _USUAL_LENGTH if max_length is None else max_length
     status = 0
     with write_text(output) as stream:
         for name in names:
             try:
-                longest = _USUAL_LENGTH if max_length is None else max_length
-                for line, passes in _report(name, len(names) > 1, cnf, other, longest, notation, encoding):
+                source = read_source(name, encoding, notation)
+                for line, passes in _report(source, len(names) > 1, scale_weights, cnf, other, longest):
                     print(line, file=stream)
                     status = max(status, not passes)
             except InputError as error:
@@ -95,21 +106,19 @@ def _is_same_file(one: str, other: str) -> bool:
 
 
 def _report(
-    name: str,
+    source: "GrammarSource",
     is_one_of_many: bool,
+    scale_weights: bool,
     cnf: bool,
     other: "tuple[str, CFG] | None",
     longest: int,
-    notation: str | None,
-    encoding: str | None,
 ) -> Iterator[tuple[str, bool]]:
-    """Each line, and whether the grammar passes what it tells of."""
+    """Each line of a grammar's report, with False if the line tells of a fault."""
     from nlp_parsers.cli.check.properties import chomsky_verdict, comparison
     from nlp_parsers.grammar.check import check_source
-    from nlp_parsers.grammar.notation.reader import read_source, to_grammar
+    from nlp_parsers.grammar.notation.reader import to_grammar
 
-    source = read_source(name, encoding, notation)
-    findings = check_source(source)
+    findings = [each for each in check_source(source) if not (scale_weights and each.kind == "weights")]
     for finding in findings:
         yield f"{source.name}{', ' if finding.line else ': '}{finding}", finding.severity != "error"
     counts = Counter(finding.severity for finding in findings)
@@ -119,4 +128,4 @@ def _report(
     if cnf:
         yield from chomsky_verdict(source)
     if other:
-        yield comparison(str(source.name), to_grammar(source, False), *other, longest)
+        yield comparison(str(source.name), to_grammar(source, scale_weights), *other, longest)

@@ -33,18 +33,12 @@ class Mark(NamedTuple):
 
 
 def mark_all(
-    names: list[str],
-    sentences: str,
-    form: str,
-    output: str | None,
-    notation: str | None,
-    encoding: str | None,
+    choices: list[Choice], sentences: str, form: str, output: str | None, encoding: str | None
 ) -> bool:
     """Write the table, and say whether every grammar got every sentence right."""
     if form == "xlsx" and output in (None, "-") and sys.stdout.isatty():
         raise InputError("a workbook cannot be shown here; name a file with --output")
     cases = _read_cases(sentences, encoding)
-    choices = [Choice(grammar=name, notation=notation, encoding=encoding) for name in names]
     marks = [_mark(choice, cases) for choice in progress(choices, "Grammars", len(choices))]
     for_excel = output not in (None, "-")
     write_whole(
@@ -54,7 +48,7 @@ def mark_all(
 
 
 def expect_marks() -> None:
-    """An earlier table may lie in the folder of grammars."""
+    """Let the output replace an earlier table, even if that lies in a folder of grammars that is read."""
     guard.expect(_SIGN)
 
 

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 from nltk import CFG, Nonterminal
+from nltk.grammar import FeatureGrammar
 
+from nlp_parsers.errors import GrammarError
 from nlp_parsers.grammar import find_counterexample
 from nlp_parsers.grammar.notation.source import GrammarSource, Rule
 from nlp_parsers.grammar.symbols import Helper, name_of
@@ -12,7 +14,7 @@ _MOST_SHOWN = 10
 
 
 def chomsky_verdict(source: GrammarSource) -> Iterator[tuple[str, bool]]:
-    """The first rules that break the form, and the verdict. A start that no rule uses may be empty."""
+    """The first rules that break the form, and the verdict. A start symbol on no right side may be empty."""
     may_be_empty = not any(source.start in rule.rhs for rule in source.rules)
     faults = [
         (rule, fault)
@@ -23,7 +25,8 @@ def chomsky_verdict(source: GrammarSource) -> Iterator[tuple[str, bool]]:
         place = f"{source.name}, line {rule.line}" if rule.line else source.name
         yield f"{place}: this rule for {name_of(rule.lhs)} {fault}", False
     if faults:
-        yield f"{source.name} is not in Chomsky normal form: {len(faults):,} of its rules break it", False
+        verb = "breaks" if len(faults) == 1 else "break"
+        yield f"{source.name} is not in Chomsky normal form: {len(faults):,} of its rules {verb} it", False
     else:
         yield f"{source.name} is in Chomsky normal form", True
 
@@ -42,6 +45,9 @@ def _fault(rule: Rule) -> str | None:
 
 
 def comparison(name: str, grammar: CFG, other_name: str, other: CFG, longest: int) -> tuple[str, bool]:
+    for source, each in ((name, grammar), (other_name, other)):
+        if isinstance(each, FeatureGrammar):
+            raise GrammarError("only context-free grammars can be compared, and this has features", source)
     found = find_counterexample(grammar, other, max_length=longest)
     if found is None:
         return f"{name} and {other_name} derive the same sentences of up to {longest} words", True
