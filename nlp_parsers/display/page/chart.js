@@ -70,7 +70,7 @@ function setUpChart(section) {
   // A wide table scrolls, and is never made too small to read.
   function zoom(factor) {
     scale = Math.min(3, Math.max(1, factor));
-    frame.firstChild.style.zoom = scale;
+    frame.style.setProperty("--zoom", scale);
   }
 
   function show(index) {
@@ -122,6 +122,9 @@ function setUpChart(section) {
     }),
   );
   show(last);
+  // Paper cannot scroll, so there a wide triangle has to shrink.
+  const PAPER_PIXELS = 660;
+  if (frame.querySelector(".triangle")) frame.style.setProperty("--paper", Math.min(1, PAPER_PIXELS / frame.firstChild.offsetWidth));
   return {
     save: () => ({ step: step === last ? null : step, scale, left: frame.scrollLeft, top: frame.scrollTop }),
     restore(view) {

@@ -1,7 +1,9 @@
 """The page's card for a chart: its entries, to be shown step by step, beside the grammar's rules."""
 
 import json
+from collections.abc import Iterable
 from html import escape
+from statistics import fmean
 
 from nltk.grammar import CFG, ProbabilisticProduction, is_nonterminal
 
@@ -59,12 +61,17 @@ def chart_card(parser: GrammarParser, tokens: list[Token]) -> str:
     return (
         f'<section class="chart" data-chart="{escape(json.dumps(data, separators=(",", ":")))}">'
         f"<header><h2>{'CKY table' if table.triangle else 'Chart'}</h2><nav>{controls}</nav></header>"
+        '<p class="hint">Press Play, or « and then ›, to watch the chart fill. '
+        "Click any entry to see its children.</p>"
         f'<div class="beside"><div class="scroll">{_triangle(table) if table.triangle else _columns(table)}'
         f"</div>{rules}</div>"
-        '<div class="detail" aria-live="polite"></div>'
-        '<p class="hint">Click any entry to see its children. '
-        "Press Play, or « and then ›, to watch the chart fill.</p></section>"
+        '<div class="detail" aria-live="polite"></div></section>'
     )
+
+
+def _usual_length(texts: Iterable[str]) -> str:
+    """An attribute from which the style sheet takes the width of a list of these texts."""
+    return f'style="--length:{fmean(list(map(len, texts)) or [0]):.0f}ch"'
 
 
 def _entry(number: int, text: str, *classes: str) -> str:
@@ -95,13 +102,11 @@ def _columns(table: Table) -> str:
         text = f"<small>S{number}</small><span>{escape(entry.text)}</span>"
         text += f"<small>[{entry.start},{entry.end}]</small>"
         columns[entry.end] += _entry(number, text, *([] if entry.complete else ["open"]))
-    heads = "".join(
-        f'<th data-word="{end - 1}"><small>Chart[{end}]</small> {escape(word)}</th>'
+    boxes = "".join(
+        f'<div><h3 data-word="{end - 1}"><small>Chart[{end}]</small> {escape(word)}</h3>{columns[end]}</div>'
         for end, word in enumerate(["", *table.words])
     )
-    return (
-        f'<table class="columns"><tr>{heads}</tr><tr>{"".join(f"<td>{c}</td>" for c in columns)}</tr></table>'
-    )
+    return f'<div class="columns" {_usual_length(entry.text for entry in table.entries)}>{boxes}</div>'
 
 
 def _grammar(grammar: CFG, table: Table) -> tuple[str, dict[Rule, int]]:
@@ -117,4 +122,5 @@ def _grammar(grammar: CFG, table: Table) -> tuple[str, dict[Rule, int]]:
         weight = f" <small>{rule.prob():.3g}</small>" if isinstance(rule, ProbabilisticProduction) else ""
         number = numbers.setdefault(key, len(numbers))
         items.append(f'<li data-rule="{number}">{markup(rule.lhs())} → {right or "ε"}{weight}</li>')
-    return f'<ul class="rules" tabindex="0" aria-label="The grammar">{"".join(items)}</ul>', numbers
+    width = _usual_length(" → ".join(key) for key, _ in rules)
+    return f'<ul class="rules" tabindex="0" aria-label="The grammar" {width}>{"".join(items)}</ul>', numbers

@@ -66,6 +66,12 @@ function addZoom(figure, svg) {
   bar.style.cssText = "display:flex;gap:4px;justify-content:flex-end";
   frame.className = "frame";
   frame.style.cssText = "overflow:auto;max-width:100%";
+  // Many systems hide scroll bars, and then nothing else shows that there is more.
+  const more = Object.assign(document.createElement("span"), { textContent: "Scroll sideways for the rest" });
+  more.style.cssText = "flex:1;align-self:center;color:#5b6573;font-size:13px;text-align:left;white-space:nowrap;overflow:hidden;contain:inline-size";
+  const watcher = new ResizeObserver(() => (more.style.visibility = frame.scrollWidth > frame.clientWidth + 1 ? "" : "hidden"));
+  for (const box of [frame, svg]) watcher.observe(box);
+  bar.append(more);
   figure.prepend(bar, frame);
   frame.append(svg);
   let scale = null; // null fits the frame
@@ -134,11 +140,16 @@ function setUpTree(figure, tokens) {
       node.folded.setAttribute("font-style", "italic");
     }
     node.text.setAttribute("aria-expanded", !node.folded);
+    makeTabStop(node);
     drawTree(svg, nodes);
     zoom.resize();
   }
 
-  // The tree is one stop for the Tab key, and the arrow keys move within it.
+  // The tree is one stop for the Tab key, at the node that was used last. The arrow keys move within it.
+  function makeTabStop(node) {
+    for (const other of nodes) other.text.setAttribute("tabindex", other === node ? 0 : -1);
+  }
+
   function walk(node, event) {
     const row = node.parent?.children ?? [];
     const place = row.indexOf(node);
@@ -151,9 +162,9 @@ function setUpTree(figure, tokens) {
   }
 
   svg.setAttribute("role", "group");
+  makeTabStop(nodes[0]);
   for (const node of nodes) {
     const { group, text } = node;
-    text.setAttribute("tabindex", node.parent ? -1 : 0);
     if (canFold(node)) {
       text.setAttribute("role", "button");
       text.setAttribute("aria-expanded", true);
@@ -162,7 +173,10 @@ function setUpTree(figure, tokens) {
     group.addEventListener("pointerenter", () => point(node));
     group.addEventListener("pointerleave", () => point(null));
     group.addEventListener("click", () => tree.onClick(node));
-    text.addEventListener("focus", () => point(node));
+    text.addEventListener("focus", () => {
+      makeTabStop(node);
+      point(node);
+    });
     text.addEventListener("blur", () => point(null));
     text.addEventListener("keydown", (event) => walk(node, event));
   }
@@ -171,6 +185,7 @@ function setUpTree(figure, tokens) {
     save: () => ({ folded: nodes.filter((node) => node.folded).map((node) => node.name), zoom: zoom.save() }),
     restore(view) {
       for (const node of nodes) if (view.folded.includes(node.name) && !node.folded) fold(node);
+      makeTabStop(nodes[0]);
       zoom.restore(view.zoom);
     },
   });
