@@ -26,16 +26,19 @@ def command(
 ) -> None:
     """Try text, grammars and tree patterns in the browser, or call a warm model through JSON."""
     from nlp_parsers.grammar.notation.reader import bundled_names, find_grammar
+    from nlp_parsers.languages import load_profile, profile_of
     from nlp_parsers.models.loading import BUNDLED, load_model
     from nlp_parsers.storage.files import read_text
-    from nlp_parsers.workbench.server import Workbench
+    from nlp_parsers.workbench.server import Model, Workbench
 
-    models: dict[str, str] = {}
+    models: dict[str, Model] = {}
     for path in model or []:
-        load_model(path)  # a bad file should fail now
-        if models.setdefault(os.path.basename(path), path) != path:
+        own = Model(path, profile_of(load_model(path)))  # a bad file should fail now
+        if models.setdefault(os.path.basename(path), own).path != path:
             raise InputError("another model has the same file name; rename one", path)
-    models |= {name: name for name in BUNDLED if name not in models}
+    for name in BUNDLED:
+        language = name.partition("-")[0]  # as in en-roberta; loading the model might start a download
+        models.setdefault(name, Model(name, load_profile(language)))
     bundled = {str(path): name for name, path in bundled_names().items()}
     grammars = {name: read_text(path) for path, name in bundled.items()}
     start = None

@@ -2,7 +2,7 @@
 
 import json
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from functools import cache, cached_property, lru_cache
@@ -34,7 +34,6 @@ from nlp_parsers.workbench.requests import (
     Request,
     RequestError,
     for_the_page,
-    whole_text,
 )
 
 Json: TypeAlias = dict[str, object]
@@ -43,9 +42,9 @@ Untimed: TypeAlias = Callable[[], AbstractContextManager[None]]
 _MAX_FINDINGS = 100
 
 
-def answer(request: Request, models: Mapping[str, str], untimed: Untimed) -> Json:
-    """The JSON of the response. `models` has the path behind each name, and loading one is `untimed`."""
-    bench = _Bench(request, models, untimed)
+def answer(request: Request, model: str | None, untimed: Untimed) -> Json:
+    """The JSON of the response. `model` is a path, or None for a grammar, and loading it is `untimed`."""
+    bench = _Bench(request, model, untimed)
     act = {"parse": bench.parse, "split": bench.split, "draw": bench.draw, "edit": bench.edit}[request.action]
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", NLPParsersWarning)
@@ -71,11 +70,14 @@ def _grammar_parser(choice: Choice) -> tuple[GrammarParser, list[Json]]:
     with _blaming("grammar"), warnings.catch_warnings(action="ignore"):
         source, grammar = choice.read_grammar()
     remarks = [("note", None, f"assumed that {one}") for one in source.assumed]
-    checked = [(finding.severity, finding.line, finding.message) for finding in check_source(source)]
+    checked = [
+        (finding.severity, finding.line, finding.message)
+        for finding in check_source(source)
+        if not (choice.scale_weights and finding.kind == "weights")
+    ]
     findings: list[Json] = [
         {"severity": severity, "line": line, "message": for_the_page(message)}
         for severity, line, message in [*remarks, *checked][:_MAX_FINDINGS]
-        if not (choice.scale_weights and message.startswith("the weights of"))
     ]
     with _blaming("algorithm"):
         return choice.parser_of(grammar), findings
@@ -91,17 +93,19 @@ def _model(path: str) -> ParserI:
 class _Bench:
     """One request's parser and pattern. Each public method answers the route of its name."""
 
-    def __init__(self, request: Request, models: Mapping[str, str], untimed: Untimed) -> None:
+    def __init__(self, request: Request, model: str | None, untimed: Untimed) -> None:
         self._request = request
         self._grammar_parser = None
         self.findings: list[Json] = []
-        if request.grammar is None:
+        if model is not None:
             with _blaming("model"), untimed():
-                parser = _model(models[request.model or next(iter(models))])
-                parser = with_function_tags(parser) if request.function_tags else parser
+                parser = _model(model)
+                # The page's box may still be ticked for another model, which is no mistake.
+                if request.function_tags and (request.action == "parse" or has_function_tags(parser)):
+                    parser = with_function_tags(parser)
         else:
             choice = Choice(
-                grammar=Text(request.grammar),
+                grammar=Text(request.grammar or ""),
                 notation=request.notation,
                 algorithm=request.algorithm,
                 scale_weights=request.scale_weights,
@@ -112,7 +116,7 @@ class _Bench:
         self._wishes = Wishes(trees=request.best, count=True)
         self._route = route_for(parser, self._wishes)
         self._is_chunker = isinstance(parser, ChunkParserI)
-        self._hides_functions = False
+        self._hides_functions = False  # whether the parser gives function tags for the pattern's sake alone
 
     def parse(self) -> Json:
         """The documented route: all of a short text at once."""
@@ -138,6 +142,7 @@ class _Bench:
                 "functions": dict(profile.functions),
             },
             "correctable": not (self._grammar_parser or self._is_chunker),
+            "has_function_tags": has_function_tags(self._route.parser),
         }
 
     def draw(self) -> Json:
@@ -145,34 +150,22 @@ class _Bench:
         items = read_items(self._request.sentences)
         try:
             self._hides_functions = self._add_function_tags()
-            answers = self._answers(items)
-            return {"sentences": [self._drawn(*pair) for pair in zip(items, answers, strict=True)]}
+            return {"sentences": self._drawn(items)}
         except RequestError as error:
             if error.body.get("field") != "pattern":
                 raise
-            self._request = replace(self._request, pattern=None)
-            vars(self).pop("_pattern", None)
-            answers = self._answers(items)
-            return {
-                "sentences": [self._drawn(*pair) for pair in zip(items, answers, strict=True)],
-                "fault": error.body,
-            }
+            self._pattern = None
+            return {"sentences": self._drawn(items), "fault": error.body}
 
     def edit(self) -> Json:
         """One sentence's correction, after an edit."""
         items = read_items(self._request.sentences)
-        given: dict = {
-            key: whole_text(value) if isinstance(value, str) else value
-            for key, value in (self._request.edit or {}).items()
-        }
-        is_edit = "kind" in given and all(
-            type(value) is Edit.__annotations__.get(key) for key, value in given.items()
-        )
-        if len(items) != 1 or not is_edit or self._grammar_parser or self._is_chunker:
-            raise RequestError.of("this takes one edit of one sentence, and a model that parses", "edit")
+        if len(items) != 1 or self._grammar_parser or self._is_chunker:
+            raise RequestError.of("this takes one sentence, and a model that parses", "edit")
         with _blaming("edit"):
+            edit = Edit.from_json(self._request.edit or {})
             corrector = Corrector(self._route, items[0].sentence.tokens)
-            return {"correction": corrector.apply(Edit(**given), items[0].correction).to_json()}
+            return {"correction": corrector.apply(edit, items[0].correction).to_json()}
 
     @cached_property
     def _pattern(self) -> TreePattern | None:
@@ -206,50 +199,64 @@ class _Bench:
             answers.append(found if tree is None else Answer(found.tokens, [tree], found.analysis))
         return answers
 
-    def _drawn(self, item: Item, found: Answer) -> Json:
-        spans = found.analysis.spans if found.analysis else ()
-        return self._describe(item, found, self._request.html) | {
-            "confidence": min((span.confidence for span in spans), default=None)
-        }
+    def _drawn(self, items: list[Item]) -> list[Json]:
+        records = []
+        for item, found in zip(items, self._answers(items), strict=True):
+            spans = found.analysis.spans if found.analysis else ()
+            weakest = min((span.confidence for span in spans), default=None)
+            records.append(self._describe(item, found, self._request.html) | {"confidence": weakest})
+        return records
 
     def _describe(self, item: Item, found: Answer, pictured: bool) -> Json:
         record: Json = {}
-        is_parsed = item.correction.tree is None
-        hides = self._hides_functions and is_parsed
         marks: list[Marks] | None = None
         if self._pattern:
+            trees = self._trees_to_search(item, found)
             with _blaming("pattern"):
-                matches = [list(self._pattern.finditer(tree, namings=False)) for tree in found.trees]
+                matches = [list(self._pattern.finditer(tree, namings=False)) for tree in trees]
             record["matches"] = [
                 {"start": match.span[0], "end": match.span[1], "label": match.label}
                 for match in (matches[0] if matches else ())
             ]
-            marks = [{(_shown_label(match.node, hides), *match.span) for match in one} for one in matches]
-        if hides:
-            found = replace(
-                found,
-                trees=[
-                    fold(tree, lambda node, below: Tree(_shown_label(node, True), below))
-                    for tree in found.trees
-                ],
-            )
+            marks = [
+                {(label, *match.span) for match in one for label in self._labels_shown(match.node)}
+                for one in matches
+            ]
+        if self._hides_functions and item.correction.tree is None:
+            found = replace(found, trees=list(map(_without_function_tags, found.trees)))
         record["brackets"] = None if found.tree is None else format_tree(found.tree)
         chunks = self._chunks(item, found)
         if chunks is not None:
             record["chunks"] = [span._asdict() for span in chunks_to_spans(chunks)]
         if pictured:
-            options: Json = {"matches": marks, "note": found.problem and for_the_page(found.problem)}
-            options["more"] = "" if chunks is None else f'<div class="chunks">{show(chunks).html}</div>'
-            if not is_parsed:
-                known = confidences_of(found.analysis) if found.analysis else {}
-                options["confidences"] = {
-                    span: known[span] for span in known.keys() - item.correction.pins.keys()
-                }
-                options["title"] = _title(item)
-            elif self._is_chunker:
-                options["title"] = "Chunks"
-            record["html"] = answer_to_html(found, item.sentence, self._grammar_parser, **options)
+            record["html"] = self._html(item, found, marks, chunks)
         return record
+
+    def _trees_to_search(self, item: Item, found: Answer) -> list[Tree]:
+        """A corrected tree lacks the function tags that the pattern wants, so the parser supplies them."""
+        tree = item.correction.tree
+        if tree is None or item.correction.is_own or not self._hides_functions:
+            return found.trees
+        return [Corrector(self._route, item.sentence.tokens).with_function_tags(tree)]
+
+    def _labels_shown(self, node: Tree | str) -> list[object]:
+        """What a matched node may be called in the picture. A word has the label None there."""
+        if not isinstance(node, Tree):
+            return [None]
+        return [node.label(), category(node.label())] if self._hides_functions else [node.label()]
+
+    def _html(self, item: Item, found: Answer, marks: list[Marks] | None, chunks: Tree | None) -> str:
+        options: Json = {"matches": marks, "note": found.problem and for_the_page(found.problem)}
+        options["more"] = "" if chunks is None else f'<div class="chunks">{show(chunks).html}</div>'
+        if item.correction.tree is not None:
+            known = confidences_of(found.analysis) if found.analysis else {}
+            options["confidences"] = {
+                span: known[span] for span in known.keys() - item.correction.pins.keys()
+            }
+            options["title"] = _title(item)
+        elif self._is_chunker:
+            options["title"] = "Chunks"
+        return answer_to_html(found, item.sentence, self._grammar_parser, **options)
 
     def _chunks(self, item: Item, found: Answer) -> Tree | None:
         if found.tree is None or self._grammar_parser or item.correction.is_own:
@@ -260,10 +267,11 @@ class _Bench:
         return tree_to_chunks(found.tree, language=profile) if profile.chunks else None
 
 
-def _shown_label(node: Tree | str, hides_functions: bool) -> object:
-    if not isinstance(node, Tree):
-        return None
-    return category(node.label()) if hides_functions and not is_preterminal(node) else node.label()
+def _without_function_tags(tree: Tree) -> Tree:
+    def copy(node: Tree, children: list[Tree | str]) -> Tree:
+        return Tree(node.label() if is_preterminal(node) else category(node.label()), children)
+
+    return fold(tree, copy)
 
 
 def _title(item: Item) -> str:

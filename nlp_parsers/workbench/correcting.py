@@ -19,7 +19,7 @@ from nlp_parsers.text.documents import Kept
 from nlp_parsers.treebank import format_tree
 from nlp_parsers.treebank.formats.brackets import parse_brackets
 from nlp_parsers.treebank.nodes import category, fold, is_preterminal
-from nlp_parsers.workbench.requests import MAX_TREES
+from nlp_parsers.workbench.requests import MAX_TREES, whole_text
 
 Span: TypeAlias = tuple[int, int]
 Chain: TypeAlias = list[str]  # the labels over a span, the outermost first
@@ -65,22 +65,23 @@ class Shape(NamedTuple):
 
 @dataclass
 class Correction:
-    tree: Tree | None = None
-    pins: dict[Span, Chain | None] = field(
-        default_factory=dict
-    )  # None for a phrase of any label; [] for none
-    tags: dict[int, str] = field(default_factory=dict)
+    """A sentence's tree as the user has left it, and what the parser must keep if it redoes the rest."""
+
+    tree: Tree | None = None  # None until something is changed
+    # The labels over each pinned span. None is a phrase with any label, and [] is a phrase that was removed.
+    pins: dict[Span, Chain | None] = field(default_factory=dict)
+    tags: dict[int, str] = field(default_factory=dict)  # the pinned ones, by their words' positions
     rank: int = 0  # among the parses that fit the pins
-    is_own: bool = False
+    is_own: bool = False  # whether it came as brackets
 
     def to_json(self) -> dict[str, object]:
-        pins = [[*span, chain] for span, chain in self.pins.items()]
-        fields: dict[str, object] = {
+        return {
             "tree": format_tree(self.tree),
-            "pins": pins,
-            "tags": [*self.tags.items()],
+            "pins": [[*span, chain] for span, chain in self.pins.items()],
+            "tags": list(self.tags.items()),
+            "rank": self.rank,
+            "own": self.is_own,
         }
-        return fields | {"rank": self.rank, "own": self.is_own}
 
     @classmethod
     def from_json(cls, data: dict) -> Self:
@@ -103,8 +104,18 @@ class Edit(NamedTuple):
     text: str = ""  # a label, or the brackets
     step: int = 0  # 1 for the next best parse, and -1 for the one before
 
+    @classmethod
+    def from_json(cls, data: dict) -> Self:
+        types = cls.__annotations__
+        if "kind" not in data or any(type(value) is not types.get(name) for name, value in data.items()):
+            raise InputError(f"an edit has a kind, and may have {', '.join(cls._fields[1:])}")
+        edit = cls(**data)
+        return edit._replace(text=whole_text(edit.text))
+
 
 class Corrector:
+    """Makes edits to the trees of one sentence, with a parser to redo what the user has not set."""
+
     def __init__(self, route: Route, words: list[str]) -> None:
         self._parser = route.parser
         self._words = words
@@ -119,10 +130,22 @@ class Corrector:
         if edit.kind == "phrase":
             return self._make_phrase(old, tree, (edit.start, edit.end), _label(edit.text, may_be_empty=True))
         if edit.kind == "brackets":
-            return _pinned(old, tree, _one_tree(edit.text))
+            typed = _one_tree(edit.text)
+            return _pinned(old, tree, typed if old.is_own else _under_root(typed, tree.label()))
         if edit.kind not in ("label", "remove"):
             raise InputError(f"there is no edit called {edit.kind!r:.40}")
         return _pinned(old, tree, _changed(tree, edit))
+
+    def with_function_tags(self, tree: Tree) -> Tree:
+        """The tree, with the function tags that the parser gives its phrases when it must keep them all."""
+        shape = Shape.of(tree)
+        keep = [Kept(*span, self._known(chain[0])) for span, chain in shape.phrases.items()]
+        (answer,) = route_for(self._parser, Wishes())([Query(self._words, keep)])
+        for span, parsed in Shape.of(answer.tree or tree).phrases.items():
+            if span in shape.phrases:
+                tagged = {category(label): label for label in parsed}
+                shape.phrases[span] = [tagged.get(label, label) for label in shape.phrases[span]]
+        return shape.tree()
 
     def _step(self, old: Correction, rank: int) -> Correction:
         if old.is_own:
@@ -157,7 +180,7 @@ class Corrector:
         return category(label) if knows else None
 
     def _parses(self, correction: Correction, most: int, asked: Kept | None = None) -> list[Tree]:
-        """The best trees that fit the pins."""
+        """The best trees that fit the pins. `asked` takes the place of the pin on its span."""
         if correction.pins and not self._can_keep:
             raise InputError("only a span model can parse again around your changes; undo them first")
         keep = {
@@ -227,6 +250,11 @@ def _changed(tree: Tree, edit: Edit) -> Tree:
     else:
         parent[:] = [part for child in parent for part in (node if child is node else [child])]
     return copy
+
+
+def _under_root(tree: Tree, root: str) -> Tree:
+    """A typed tree may leave out the parser's root, or call it something else."""
+    return Tree(root, tree if tree.label() in (root, "", "ROOT", "TOP") else [tree])
 
 
 def _one_tree(brackets: str) -> Tree:

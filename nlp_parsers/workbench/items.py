@@ -1,9 +1,9 @@
-"""The sentences of the page's text. It has them split once, and then asks for a few at a time."""
+"""The sentences of the page's text. The page has them split once, and then asks for a few at a time."""
 
 import json
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import accumulate, groupby
 from typing import Self
 
 from nltk import Tree
@@ -19,6 +19,8 @@ from nlp_parsers.workbench.correcting import Correction
 from nlp_parsers.workbench.requests import RequestError, whole_text
 
 _MOST_ITEMS = 100  # in one request
+_EMPTY_SENTENCE = "ε"
+_NAME_OR_TAG = re.compile(r"\s*(?:[\w-]+(?:\.\w+)*|<.*>)\s*", re.ASCII)  # wsj_0001.mrg or <S ID=1>; not Stop.
 
 
 @dataclass
@@ -57,37 +59,67 @@ def _item(
     if not all(isinstance(each, str) for each in (text, *tokens)) or len(tokens) != len(offsets):
         raise ValueError("each token is a string, and has an offset")
     if correction:
-        item = Correction.from_json(correction)
+        current = Correction.from_json(correction)
     else:
-        item = Correction(parse_brackets(given)[0], is_own=True) if given else Correction()
-    if item.tree is not None and item.tree.leaves() != tokens:
-        return Item(Item.of_tree(item.tree).sentence, item)
+        current = Correction(parse_brackets(given)[0], is_own=True) if given else Correction()
+    if current.tree is not None and current.tree.leaves() != tokens:  # its words were edited in the brackets
+        return Item(Item.of_tree(current.tree).sentence, current)
     places = [(int(start), int(end)) for start, end in offsets]
-    return Item(Sentence(Record("text", text), 1, tokens, places, 0, len(text)), item)
+    return Item(Sentence(Record("text", text), 1, tokens, places, 0, len(text)), current)
 
 
 def split_lines(text: str, route: Route) -> list[Item]:
-    """For a grammar, each line is a sentence."""
+    """For a grammar, each line is a sentence, and ε is the empty one unless it is a word of the grammar."""
     splitter = route.splitter()
-    lines = [line for line in re.finditer(r"[^\r\n]+", text) if line[0].strip()]
-    records = [Record("text", line[0], running=False, start=line.start()) for line in lines]
-    return [Item(sentence) for record in records for sentence in splitter.sentences(record)]
+    has_the_word = any(_EMPTY_SENTENCE in rule.rhs() for rule in route.parser.grammar().productions())
+    items = []
+    for line in re.finditer(r"[^\r\n]+", text):
+        if line[0].strip():
+            is_empty = line[0].strip() == _EMPTY_SENTENCE and not has_the_word
+            record = Record("text", "" if is_empty else line[0], running=False, start=line.start())
+            items += map(Item, splitter.sentences(record))
+    return items
 
 
 def split_text(text: str, route: Route) -> list[Item]:
-    """For a model, the text is running text, or else a treebank in any format that `read_trees` knows."""
-    if _holds_trees(text):
-        return [Item.of_tree(tree) for tree in TreeReader(["text"], lambda _: _lines(text)) if tree]
-    return [Item(each) for each in route.splitter().sentences(Record("text", text)) if each.tokens]
+    """For a model: running text, a treebank in any format that `read_trees` knows, or prose and brackets."""
+    whole_lines = re.findall(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+", text)
+    lines = [line.rstrip("\r\n") for line in whole_lines]
+    starts = list(accumulate(map(len, whole_lines), initial=0))
+    are_prose = _prose_lines(lines)
+    placed: list[tuple[int, Item]] = []  # each with its line, counted from 0
+    for is_prose, group in groupby(range(len(lines)), are_prose.__getitem__):
+        if is_prose:
+            numbers = list(group)
+            record = Record(
+                "text", text[starts[numbers[0]] : starts[numbers[-1] + 1]], start=starts[numbers[0]]
+            )
+            placed += [(numbers[0], Item(each)) for each in route.splitter().sentences(record) if each.tokens]
+    if not all(are_prose):
+        # Blank lines stand for the prose, so that an error names the right line.
+        rest = ("" if is_prose else line for line, is_prose in zip(lines, are_prose, strict=True))
+        reader = TreeReader(["text"], lambda _: rest)
+        placed += [((reader.line or 1) - 1, Item.of_tree(tree)) for tree in reader if tree]
+    return [item for _, item in sorted(placed, key=lambda pair: pair[0])]
 
 
-def _lines(text: str) -> Iterator[str]:
-    return iter(re.split(r"\r\n?|\n", text))
-
-
-def _holds_trees(text: str) -> bool:
-    kind, _ = detect(_lines(text))
+def _prose_lines(lines: list[str]) -> list[bool]:
+    """For each line, whether it is running text and not part of a treebank."""
+    kind, _ = detect(iter(lines))
     if kind != "brackets":
-        return kind not in ("prose", "empty", "array")
+        return [kind in ("prose", "empty", "array")] * len(lines)
     # One pair of brackets around some words is an aside, whatever its first word.
-    return bool(re.search(r"[(\[][^()\[\]]*[(\[]|\w/[A-Z]", text))
+    if not re.search(r"[(\[][^()\[\]]*[(\[]|\w/[A-Z]", "\n".join(lines)):
+        return [True] * len(lines)
+    are_prose = []
+    depth = 0
+    for line in lines:
+        if not depth:
+            opening, closing = "[]" if line.lstrip().startswith(("[", "\\Tree")) else "()"
+        was_outside = not depth
+        depth = max(0, depth + line.count(opening) - line.count(closing))
+        is_outside = was_outside and not depth
+        are_prose.append(
+            is_outside and not _NAME_OR_TAG.fullmatch(line) and detect(iter([line]))[0] == "prose"
+        )
+    return are_prose

@@ -106,6 +106,8 @@ _ADVICE = {
     r"have them scaled \(.*?\)": "tick “Scale weights”",
     r"\(--notation, or notation=\)": "in a first line such as # notation: formal",
     r"name its encoding \(.*?\)": "choose its encoding",
+    r"there are profiles for .* chooses one": "if there is a model for its language, choose that",
+    r"; name its format with --input-format": "",
     r" or raise the limit|, or raise max_steps|; `nlp-parsers check` lists the cycles": "",
 }
 

@@ -1,12 +1,10 @@
 """The web application: the page's files, and the JSON routes."""
 
-import io
 import logging
 import re
-import threading
-import warnings
 from collections.abc import Mapping
 from importlib.resources import files
+from typing import NamedTuple
 
 import flask
 import waitress
@@ -14,7 +12,7 @@ from werkzeug.exceptions import HTTPException
 
 from nlp_parsers.display.page.builder import SCRIPT, STYLE
 from nlp_parsers.errors import InputError
-from nlp_parsers.storage.decoding import GuessedEncodingWarning, decode_lines
+from nlp_parsers.languages import Profile
 from nlp_parsers.treebank.patterns.pattern import TreePattern
 from nlp_parsers.workbench.refusals import JsonErrorChannel
 from nlp_parsers.workbench.requests import (
@@ -26,11 +24,12 @@ from nlp_parsers.workbench.requests import (
     Request,
     RequestError,
 )
+from nlp_parsers.workbench.uploads import text_of
 from nlp_parsers.workbench.workers import Pool
 
 _LOOPBACK = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d+)?", re.IGNORECASE)
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "ico": "image/x-icon"}
-_warnings_lock = threading.Lock()  # warnings are caught for the whole process
+_THREADS = 32  # a request that waits for a download holds one, even if the page has given up on it
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
@@ -38,8 +37,13 @@ _HEADERS = {
 }
 
 
+class Model(NamedTuple):
+    path: str  # or the name of a bundled one
+    profile: Profile
+
+
 class Workbench:
-    """A server on 127.0.0.1. `models` has the path behind each name, and `grammars` the text of each.
+    """A server on 127.0.0.1. It offers some `models` and the texts of some `grammars`, by their names.
 
     The first model is the default. The page opens on the grammar named `start`, if there is one.
     """
@@ -47,22 +51,20 @@ class Workbench:
     def __init__(
         self,
         port: int,
-        models: Mapping[str, str],
+        models: Mapping[str, Model],
         grammars: Mapping[str, str],
         start: str | None,
         seconds: float,
     ) -> None:
-        self._models = models
-        # Killing the worker of a hopeless grammar should not cost a warm model.
-        self._for_models = Pool(models, seconds)
-        self._for_grammars = Pool(models, seconds)
+        # Neither a download nor a hopeless grammar should hold up, or kill, the workers of another model.
+        self._for_models = {name: Pool(model.path, seconds) for name, model in models.items()}
+        self._for_grammars = Pool(None, seconds)
         options: dict[str, object] = {
             "version": VERSION,
             "models": list(models),
+            "languages": {name: _language(model.profile) for name, model in models.items()},
             "grammars": grammars,
             "start": start,
-        }
-        options |= {
             "patterns": TreePattern.ready(),
             "limits": LIMITS | {"document": MAX_DOCUMENT, "seconds": seconds},
         }
@@ -72,7 +74,7 @@ class Workbench:
                 self._application(options),
                 host="127.0.0.1",
                 port=port,
-                threads=8,
+                threads=_THREADS,
                 max_request_body_size=MAX_BYTES,
             )
         except OSError as error:
@@ -94,6 +96,7 @@ class Workbench:
         app.add_url_rule("/api/options", "options", lambda: options)
         app.add_url_rule(f"/api/<any({', '.join(ACTIONS)}):action>", "ask", self._ask, methods=["POST"])
         app.add_url_rule("/api/decode", "decode", _decode, methods=["POST"])
+        app.add_url_rule("/api/activity", "activity", self._activity)
         app.before_request(_refuse_foreigners)
         app.after_request(_add_headers)
         app.register_error_handler(RequestError, lambda error: (error.body, error.status))
@@ -105,36 +108,35 @@ class Workbench:
             request = Request.read(action, flask.request.get_json(force=True, silent=True))
         except RecursionError:
             raise RequestError.of("the JSON is nested too deeply") from None
-        if request.model is not None and request.model not in self._models:
-            raise RequestError.of(f"the models here are {', '.join(self._models)}", "model")
-        return (self._for_models if request.grammar is None else self._for_grammars).answer(request)
+        return (self._pool(request.model) if request.grammar is None else self._for_grammars).answer(request)
+
+    def _activity(self) -> dict[str, object]:
+        """What a model that is slow to load is busy with."""
+        return {"activity": self._pool(flask.request.args.get("model")).activity}
+
+    def _pool(self, model: str | None) -> Pool:
+        if model is None:
+            return next(iter(self._for_models.values()))
+        if model not in self._for_models:
+            raise RequestError.of(f"the models here are {', '.join(self._for_models)}", "model")
+        return self._for_models[model]
 
     def run(self) -> None:
         """Serve until Ctrl-C."""
         try:
             self._server.run()
         finally:
-            self._for_models.close()
-            self._for_grammars.close()
+            for pool in (*self._for_models.values(), self._for_grammars):
+                pool.close()
+
+
+def _language(profile: Profile) -> dict[str, str]:
+    return {"code": profile.code, "name": profile.name, "example": (profile.file("example") or "").strip()}
 
 
 def _decode() -> dict[str, object]:
-    """The text of a file's bytes, read as the command line reads it, with the encoding if that is a guess."""
     query = flask.request.args
-    stream = io.BufferedReader(io.BytesIO(flask.request.get_data()))
-    lines: list[str] = []
-    length = 0
-    with _warnings_lock, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", GuessedEncodingWarning)
-        try:
-            for line in decode_lines(stream, query.get("name", "the file"), query.get("encoding")):
-                lines.append(f"{line}\n")
-                if (length := length + len(line) + 1) > MAX_DOCUMENT:
-                    raise RequestError.of(f"the file has over {MAX_DOCUMENT:,} characters", "file", 413)
-        except InputError as error:
-            raise RequestError.of(str(error), "file") from None
-    guesses = (each.message.encoding for each in caught if isinstance(each.message, GuessedEncodingWarning))
-    return {"text": "".join(lines), "guessed": next(guesses, None)}
+    return text_of(flask.request.get_data(), query.get("name", "the file"), query.get("encoding"))
 
 
 def _refuse_foreigners() -> None:

@@ -1,13 +1,15 @@
 """Answer requests in processes that stay warm, and that are killed if one request takes too long.
 
-A compiled loop cannot be interrupted, so a thread would not do.
+A compiled loop cannot be interrupted, so a thread would not do. While it works on a request, a worker may
+send _PAUSE and _GO_ON around work that the time limit leaves out, and a string to say what that work is.
 """
 
+import logging
 import multiprocessing
 import signal
 import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from multiprocessing.connection import Connection
 
@@ -20,8 +22,8 @@ _PAUSE = 1
 _GO_ON = -1
 
 
-def _serve(pipe: Connection, models: Mapping[str, str]) -> None:
-    """A worker's life. It tells the parent when it starts and stops work that the time limit leaves out."""
+def _serve(pipe: Connection, model: str | None) -> None:
+    """Answer requests until the pipe is closed. This runs in the worker."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=follow_parent, daemon=True).start()
     from numba.core import event
@@ -43,6 +45,15 @@ def _serve(pipe: Connection, models: Mapping[str, str]) -> None:
         def on_end(self, _: object) -> None:
             pipe.send(_GO_ON)
 
+    class Reporting(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            pipe.send(record.getMessage())
+
+    log = logging.getLogger("nlp_parsers")
+    log.setLevel(logging.INFO)
+    log.addHandler(Reporting())
+    log.addHandler(terminal := logging.StreamHandler())
+    terminal.setLevel(logging.WARNING)
     event.register("numba:compile", Compiling())
     pipe.send(_GO_ON)
     while True:
@@ -51,7 +62,7 @@ def _serve(pipe: Connection, models: Mapping[str, str]) -> None:
         except EOFError:
             return
         try:
-            pipe.send(answer(request, models, untimed))
+            pipe.send(answer(request, model, untimed))
         except RequestError as error:
             pipe.send(error)
         except (NLPParsersError, MemoryError, RecursionError) as error:
@@ -59,12 +70,13 @@ def _serve(pipe: Connection, models: Mapping[str, str]) -> None:
 
 
 class _Worker:
-    def __init__(self, models: Mapping[str, str]) -> None:
+    def __init__(self, model: str | None, report: Callable[[str], None]) -> None:
         context = multiprocessing.get_context("spawn")  # a fork of a server's threads is not safe
         self._pipe, theirs = context.Pipe()
-        self._process = context.Process(target=_serve, args=(theirs, models), daemon=True)
+        self._process = context.Process(target=_serve, args=(theirs, model), daemon=True)
         self._process.start()
         theirs.close()
+        self._report = report
         self._pauses = 1  # it is starting
 
     def ask(self, request: Request, seconds: float) -> dict[str, object] | RequestError:
@@ -75,9 +87,13 @@ class _Worker:
             if not self._pipe.poll(None if self._pauses else max(0, seconds)):
                 raise TimeoutError
             seconds -= 0 if self._pauses else time.monotonic() - began
-            if not isinstance(reply := self._pipe.recv(), int):
-                return reply
-            self._pauses += reply
+            message = self._pipe.recv()
+            if isinstance(message, int):
+                self._pauses += message
+            elif isinstance(message, str):
+                self._report(message)
+            else:
+                return message
 
     def kill(self) -> None:
         self._process.kill()
@@ -85,36 +101,55 @@ class _Worker:
 
 
 class Pool:
-    """Workers that start when they are needed. The one used last is used next, since it is the warmest."""
+    """The workers for the model at a path, or with None for grammars. They start when they are needed.
 
-    def __init__(self, models: Mapping[str, str], seconds: float) -> None:
-        self._models = dict(models)
+    The one used last is used next, since it is the warmest.
+    """
+
+    def __init__(self, model: str | None, seconds: float) -> None:
+        self.activity: str | None = None  # what a worker last said of its loading, until it has answered
+        self._model = model
         self._seconds = seconds
         self._idle: list[_Worker] = []
         self._all: set[_Worker] = set()
+        # Until a model has loaded once, more workers would only wait for the same download.
+        self._has_loaded = model is None
+        self._loading = threading.Lock()
         self._room = threading.Semaphore(_MOST_WORKERS)
 
     def answer(self, request: Request) -> dict[str, object]:
+        with self._loading:
+            if not self._has_loaded:
+                reply = self._ask(request)
+                self._has_loaded = True
+                return reply
         with self._room:
-            try:
-                worker = self._idle.pop()
-            except IndexError:
-                self._all.add(worker := _Worker(self._models))
-            try:
-                reply = worker.ask(request, self._seconds)
-            except (EOFError, OSError) as error:
-                worker.kill()
-                self._all.discard(worker)
-                if isinstance(error, TimeoutError):
-                    message = f"this took more than the limit of {self._seconds:g} seconds, and was stopped"
-                    raise RequestError.of(message, status=422) from None
-                raise RequestError.of(
-                    "the worker died on this, perhaps for lack of memory", status=500
-                ) from None
-            self._idle.append(worker)
+            return self._ask(request)
+
+    def _ask(self, request: Request) -> dict[str, object]:
+        try:
+            worker = self._idle.pop()
+        except IndexError:
+            worker = _Worker(self._model, self._set_activity)
+            self._all.add(worker)
+        try:
+            reply = worker.ask(request, self._seconds)
+        except (EOFError, OSError) as error:
+            worker.kill()
+            self._all.discard(worker)
+            if isinstance(error, TimeoutError):
+                message = f"this took more than the limit of {self._seconds:g} seconds, and was stopped"
+                raise RequestError.of(message, status=422) from None
+            raise RequestError.of("the worker died on this, perhaps for lack of memory", status=500) from None
+        finally:
+            self.activity = None
+        self._idle.append(worker)
         if isinstance(reply, RequestError):
             raise reply
-        return dict(reply)
+        return reply
+
+    def _set_activity(self, message: str) -> None:
+        self.activity = message
 
     def close(self) -> None:
         for worker in list(self._all):

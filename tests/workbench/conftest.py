@@ -2,9 +2,11 @@
 
 import http.client
 import json
+import os
 import re
 import subprocess
 import sys
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
@@ -13,18 +15,30 @@ STORED = Path(__file__).parents[1] / "stored/1"
 MINE = "S -> NP VP\nNP -> 'owls' | 'mice'\nVP -> 'eat' NP\n"
 
 
-@pytest.fixture(scope="session")
-def port(tmp_path_factory):
-    (grammar := tmp_path_factory.mktemp("serve") / "mine.cfg").write_text(MINE, "utf-16")
-    options = ["--port", "0", "--time-limit", "4", "-g", grammar, "-m", "en", "-m", STORED / "crf.model"]
-    with subprocess.Popen(
-        [sys.executable, "-m", "nlp_parsers", "serve", *options], stderr=subprocess.PIPE
-    ) as server:
+@contextmanager
+def serving(*options, **variables):
+    """The port of a server with these options, and these variables in its environment."""
+    command = [sys.executable, "-m", "nlp_parsers", "serve", "--port", "0", *options]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, env=os.environ | variables) as server:
         try:
             lines = (re.search(r"http://127\.0\.0\.1:(\d+)/", line.decode()) for line in server.stderr)
             yield int(next(filter(None, lines))[1])
         finally:
             server.kill()
+
+
+@pytest.fixture(scope="session")
+def port(tmp_path_factory):
+    (grammar := tmp_path_factory.mktemp("serve") / "mine.cfg").write_text(MINE, "utf-16")
+    with serving("--time-limit", "4", "-g", grammar, "-m", "en", "-m", STORED / "crf.model") as port:
+        yield port
+
+
+@pytest.fixture
+def serve():
+    """Starts a server of the test's own; see `serving`."""
+    with ExitStack() as stack:
+        yield lambda *options, **variables: stack.enter_context(serving(*options, **variables))
 
 
 @pytest.fixture

@@ -96,8 +96,10 @@ def test_correcting_by_mouse_and_saving(page):
     page.mouse.down()
     words.nth(6).hover()
     page.mouse.up()
+    page.get_by_role("combobox", name="Label").fill("NP")
     page.get_by_role("button", name="Make a phrase").click()
     tree_has(page, "(NP (NP (DT the) (NN pizza)) (PP", 1)
+    page.get_by_role("heading", name="as corrected").wait_for()
     node(page, "PP").click()
     page.get_by_role("combobox", name="Label").fill("MOD")
     press(page, "Change label")
@@ -121,6 +123,16 @@ def test_correcting_by_keyboard(page):
     for key in ["ArrowRight"] * 2 + ["Shift+ArrowRight"] * 4 + ["l", "X", "Enter"]:
         page.keyboard.press(key)
     tree_has(page, "(X ")
+    expect(page.locator("h1 .token").nth(2)).to_be_focused()
+    node(page, "X").focus()
+    for key in ["l", "Y", "Enter"]:
+        page.keyboard.press(key)
+    expect(node(page, "Y")).to_be_focused()
+    for key in ["l", "Z", "Escape", "Shift+Tab"]:  # leaving the tree passes no other node
+        page.keyboard.press(key)
+    expect(page.get_by_label("Zoom in")).to_be_focused()
+    expect(page.locator(".node.selected text")).to_have_text("Y")
+    page.keyboard.press("Control+z")
     node(page, "X").focus()
     page.keyboard.press("Delete")
     expect(node(page, "X")).to_have_count(0)
@@ -159,8 +171,14 @@ def test_pages_matches_and_the_least_sure(page, ask):
     assert page.locator("article").count() == 10
     page.get_by_label("Page").first.select_option("41 to 45")
     expect(page.locator("h1")).to_have_text(sentences[40:])
+    expect(page.get_by_role("button", name="Next page").first).to_be_disabled()
     page.get_by_label("Least sure first").check()
-    expect(page.locator("h1").first).to_have_text(sentences[-1])
+    page.settle()
+    split = ask(path="/api/split", text=" ".join(sentences))[1]["sentences"]
+    confidences = [each["confidence"] for each in ask(path="/api/draw", sentences=split)[1]["sentences"]]
+    weakest = confidences.index(min(confidences))
+    expect(page.locator("h1").first).to_have_text(sentences[weakest])
+    expect(page.locator(".place").first).to_contain_text(f"Sentence {weakest + 1}, ")
     page.get_by_label("Tree pattern").fill("@subjects $ (VP << 42)")
     page.get_by_text("45 sentences; 1 match.").wait_for()
     page.get_by_label("Only those with a match").check()
@@ -177,6 +195,7 @@ def test_nothing_typed_is_lost_and_a_link_carries_the_view(page, browser):
     page.get_by_label("First step").click()
     page.reload()
     page.settle()
+    page.get_by_text("This is mine.cfg as you last edited it").wait_for()
     press(page, "Copy a link")
     page.get_by_text("The link is copied").wait_for()
     student = browser.new_page()
@@ -195,6 +214,13 @@ def test_nothing_typed_is_lost_and_a_link_carries_the_view(page, browser):
     expect(page.locator("#grammar")).to_have_value(edited)
     press(page, "New grammar")
     expect(page.get_by_label("Parse with")).to_have_value("guntitled.cfg")
+    expect(page.locator("article")).to_have_count(
+        0
+    )  # the last grammar's results are not taken for this one's
+    page.once("dialog", lambda dialog: dialog.accept())
+    press(page, "Delete grammar")
+    expect(page.locator("option", has_text="untitled.cfg")).to_have_count(0)
+    expect(page.get_by_role("button", name="Delete grammar")).to_be_hidden()
 
 
 def test_an_edit_keeps_folds_zoom_step_and_focus(page):
@@ -218,6 +244,21 @@ def test_an_edit_keeps_folds_zoom_step_and_focus(page):
     assert "usepackage[linguistics]{forest}" in latex
     page.locator("#grammar").fill("S -> 'a")
     expect(page.locator("#results")).to_have_attribute("inert", "")
+
+
+def test_arrow_keys_pass_over_models_without_loading_them(page):
+    asked = []
+    page.on("request", lambda request: asked.append(request.post_data or ""))
+    page.clock.install(time=0)
+    page.clock.pause_at(60)
+    menu = page.get_by_label("Parse with")
+    menu.press("Home")
+    page.clock.run_for(500)
+    expect(menu).to_have_value("men")
+    menu.press("End")
+    page.clock.resume()
+    page.settle()
+    assert not any('"model"' in body for body in asked)
 
 
 def test_a_legacy_file_is_decoded_with_a_warning(page):
@@ -259,6 +300,24 @@ def test_a_feature_grammars_chart_follows_the_menu_and_lights_one_rule(page):
     assert page.locator(".rules .current").all_text_contents() == ["N[NUM='sg'] → ‘fish’"]
 
 
+@pytest.mark.parametrize("width", [1920, 1366, 375])
+def test_no_column_of_a_chart_is_cut_off(page, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    choose(page, "l1")
+    page.locator("#algorithm").select_option("earley")
+    expect(page.locator(".columns > div")).to_have_count(6)
+    assert page.locator(".scroll").evaluate("box => box.scrollWidth <= box.clientWidth")
+
+
+def test_a_wide_table_fits_the_paper_and_its_last_entry_shows(page):
+    choose(page, "l1", "book the flight" + " through Houston" * 5)
+    page.set_viewport_size({"width": 720, "height": 1000})
+    page.emulate_media(media="print")
+    table = page.locator(".triangle").bounding_box()
+    assert table["x"] + table["width"] <= 720
+    expect(page.locator(".entry.current")).not_to_have_css("color", "rgb(255, 255, 255)")
+
+
 @pytest.mark.parametrize("width", [1920, 375])
 def test_text_stays_legible_and_prints_in_its_place(page, width):
     page.set_viewport_size({"width": width, "height": 800})
@@ -266,6 +325,10 @@ def test_text_stays_legible_and_prints_in_its_place(page, width):
     svg = page.locator("svg").first
     assert 15 * svg.bounding_box()["width"] / int(svg.get_attribute("width")) >= 13
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    hints = page.get_by_text("Scroll sideways")
+    expect(hints.last).to_be_hidden()
+    if width == 375:
+        expect(hints.first).to_be_visible()
     page.get_by_label("Copy as LaTeX").first.click()
     assert page.evaluate("navigator.clipboard.readText()").startswith("\\noindent\\resizebox")
     page.get_by_label("Fill the window").first.click()

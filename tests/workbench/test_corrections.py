@@ -72,6 +72,13 @@ def test_stepping_goes_through_the_models_best_parses(corrector):
         corrector.apply(Edit("step", step=-1), Correction())
 
 
+@pytest.mark.parametrize("form", ["{}", "(ROOT {})", "( {})", "(TOP {})"])
+def test_typed_brackets_get_the_parsers_root(corrector, form):
+    clause = f"(S {' '.join(f'(X {word})' for word in WORDS)})"
+    typed = corrector.apply(Edit("brackets", text=form.format(clause)), Correction())
+    assert (format_tree(typed.tree), typed.is_own) == (f"(TOP {clause})", False)
+
+
 def test_a_given_tree_changes_only_where_it_is_told(corrector):
     given = Correction(Tree.fromstring("(S (A (X a) (X b)) (B-1 (X c) (-NONE- *)) (C (X d)))"), is_own=True)
     made = corrector.apply(Edit("phrase", 1, 4, text="N"), given)

@@ -1,6 +1,8 @@
 """The workbench's JSON routes."""
 
+import io
 import re
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -114,6 +116,61 @@ def test_brackets_are_a_tree_and_an_aside_is_not(ask):
     assert [each["brackets"] for each in ask(text=f"{tree}\n{tree}")[1]["sentences"]] == [tree, tree]
     assert ask(text="(NASA said so)")[1]["sentences"][0]["tokens"][:2] == ["(", "NASA"]
     assert ask(text="(S (NP a)\n(S (NP b)")[1]["field"] == "text"
+
+
+def test_prose_among_brackets_is_kept_in_its_place(ask):
+    text = (
+        "# notes\r\nWe left (early).\r\nwsj_01.mrg\r\n(S (NP I)\r\nran)\r\n\r\n"
+        "(They did.) Stop.\n(S (VP Go))\nIt rained."
+    )
+    sentences = ask(text=text)[1]["sentences"]
+    assert [each["tokens"][0] for each in sentences] == ["We", "I", "(", "Stop", "Go", "It"]
+    assert text[sentences[-1]["start"] :] == "It rained."
+    assert ask(text="We left.\n(S (NP a) (VP b))\nThen this.\n(S (NP b)")[1]["line"] == 4
+
+
+def test_epsilon_is_the_empty_sentence_unless_it_is_a_word(ask):
+    for grammar, tokens in [("S -> 'a' S | ", []), ("S -> 'ε'", ["ε"])]:
+        (sentence,) = ask(grammar=grammar, text="ε")[1]["sentences"]
+        assert (sentence["tokens"], sentence["count"]) == (tokens, 1)
+
+
+def test_a_corrected_tree_still_matches_function_tags(ask):
+    (sentence,) = ask(path="/api/split", text="We left.")[1]["sentences"]
+    tree = "(TOP (S (NP (PRP We)) (VP (VBD left)) (. .)))"
+    sentence["correction"] = {"tree": tree, "pins": [], "tags": [], "rank": 0, "own": False}
+    (drawn,) = ask(path="/api/draw", sentences=[sentence], pattern="NP-SBJ", html=True)[1]["sentences"]
+    assert (drawn["brackets"], drawn["matches"]) == (tree, [{"start": 0, "end": 1, "label": "NP-SBJ"}])
+    assert drawn["html"].count("node marked") == 1
+
+
+def test_only_a_program_is_refused_function_tags_that_a_model_lacks(ask):
+    fields = {"text": "owls eat", "model": "crf.model", "function_tags": True}
+    assert ask(**fields)[0] == 400
+    assert ask(path="/api/split", **fields)[1]["has_function_tags"] is False
+
+
+def test_advice_on_foreign_text_names_no_option(ask):
+    (warning,) = ask(text="Le chat dort dans la cuisine et il ronfle.")[1]["warnings"]
+    assert "does not look like English" in warning
+    assert "--" not in warning
+
+
+def test_an_opened_document_gives_its_prose(ask):
+    word = io.BytesIO()
+    with zipfile.ZipFile(word, "w") as archive:
+        body = "<p><r><t>Owls hoot.</t></r></p><p><r><t>Mice hide.</t></r></p>"
+        space = "http://schemas.openxmlformats.org/wordprocessingml/2006/main"
+        archive.writestr("word/document.xml", f'<document xmlns="{space}"><body>{body}</body></document>')
+    files = {
+        "a.docx": word.getvalue(),
+        "a.html": "<p>Owls <b>hoot</b>.<p>Mice hide.",
+        "a.md": "# Owls *hoot*.\nMice hide.",
+    }
+    for name, data in files.items():
+        assert ask(data, f"/api/decode?name={name}")[1]["text"] == "Owls hoot.\n\nMice hide.\n\n"
+    status, body = ask("no zip", "/api/decode?name=b.docx")
+    assert (status, body["error"][:7], "--" in body["error"]) == (400, "b.docx:", False)
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,8 @@ import { changed, grammarName, work } from "./state.js";
 
 const MOST_UNDOS = 50;
 const HINT = "Select words in the sentence, or a label in the tree.";
+const WORDS_HINT = "Press “Make a phrase”, or Enter. You may type a label first.";
+const NODE_HINT = "Type another label and press Enter, or remove the phrase.";
 
 // A sentence is known by its words, so that its correction outlives edits elsewhere in the text.
 export const keyOf = ({ given, tokens }) => (given ? `t${given}` : `w${tokens.join(" ")}`);
@@ -61,11 +63,12 @@ export class Tools {
     article.classList.add("correctable");
     this.words = new WordSelection(article.querySelector("h1"), () => this.select(null), () => this.makePhrase());
     tree.onClick = (node) => (this.isOpen ? this.select(node) : tree.fold(node));
-    for (const node of tree.nodes) node.text.addEventListener("focus", () => this.isOpen && this.select(node));
+    for (const node of tree.nodes) node.text.addEventListener("focus", () => this.isOpen && node !== this.node && this.select(node));
     article.addEventListener("keydown", (event) => this.press(event));
   }
 
-  show(brackets) {
+  show(brackets, place) {
+    this.form.querySelector(".place").textContent = this.isCorrectable ? place : "";
     const { correction, history = [], checked, typed } = workOn(this.sentence);
     const isNew = brackets !== this.brackets;
     this.brackets = brackets;
@@ -110,9 +113,17 @@ export class Tools {
     this.node = node;
     node?.group.classList.add("selected");
     if (node) this.words.clear();
+    this.say(node ? NODE_HINT : WORDS_HINT);
+  }
+
+  // The focus goes back to what is selected, where the keys work.
+  leaveLabel() {
+    if (document.activeElement !== this.input.label) return;
+    (this.node?.text ?? this.words.tokens[this.words.span?.[0] ?? 0]).focus({ preventScroll: true });
   }
 
   press(event) {
+    if (event.key === "Escape") this.leaveLabel();
     if (event.target.matches("textarea, [name=label]") || event.altKey) return;
     const keys = {
       l: () => {
@@ -152,7 +163,11 @@ export class Tools {
     this.setOpen(true);
     this.queue = this.queue.then(async () => {
       const answer = await ask("edit", { ...parserFields(), sentences: [withCorrection(this.sentence)], edit });
-      if (answer.error) return this.say(`${answer.line > 1 ? `Line ${answer.line}: ` : ""}${answer.error[0].toUpperCase()}${answer.error.slice(1)}.`, true);
+      if (answer.error) {
+        const message = answer.line > 1 ? `line ${answer.line}: ${answer.error}` : answer.error;
+        return this.say(`${message[0].toUpperCase()}${message.slice(1)}.`, true);
+      }
+      this.leaveLabel();
       this.input.label.value = "";
       this.words.clear();
       this.say(answer.warnings.join("; ") || HINT);
@@ -174,7 +189,8 @@ export class Tools {
     });
   }
 
-  // The tree that was checked is kept as it is, whatever model is chosen later.
+  // The tree that was checked is kept as it is, whatever model is chosen later. If nothing in it was changed,
+  // that takes a correction marked `unchanged`, which goes again when the box is unticked.
   check(isChecked) {
     this.queue = this.queue.then(() => {
       const { correction } = workOn(this.sentence);

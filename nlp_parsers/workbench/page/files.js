@@ -1,14 +1,14 @@
 // Opening and saving files. The server decodes them, so that they are read as on the command line.
-import { post } from "./api.js";
+import { send } from "./api.js";
 import { field, notify } from "./dom.js";
 import { addGrammar, changed, draft, grammarName, grammarText, replaceInDraft, view } from "./state.js";
 
 const ENCODINGS = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "koi8-r", "mac-roman", "cp932", "euc-jp", "gb18030", "big5", "euc-kr"];
-let guessed = null; // the latest file, if its encoding is a guess: { file, part, parser }
+let guessed = null; // the latest file, if its encoding is a guess: { file, part, parser, text }
 
 async function decode(file, encoding) {
   const query = new URLSearchParams({ name: file.name, ...(encoding && { encoding }) });
-  const answer = await post(`decode?${query}`, file);
+  const answer = await send(`decode?${query}`, { method: "POST", body: file });
   notify(answer.error ? `The file was not opened: ${answer.error}.` : "");
   return answer;
 }

@@ -1,18 +1,27 @@
 // The form: it writes what is typed into the state, and shows the state.
 import { field, notify, setValue } from "./dom.js";
 import { numberLines } from "./editor.js";
-import { addGrammar, changed, draft, grammarName, grammarNames, grammarText, onChange, originalOf, replaceInDraft, server, view } from "./state.js";
+import {
+  addGrammar, changed, chooseParser, draft, grammarName, grammarNames, grammarText, isOwnGrammar, modelName, onChange, originalOf,
+  replaceInDraft, server, view, work,
+} from "./state.js";
 
 const BLANK = "# Write a rule on each line, such as:  S -> NP VP   and   NP -> 'owls' | 'mice'\n";
 const SWITCHES = ["tags", "scale", "order", "matching"];
 
+// The models are grouped by their languages, since a name such as "id" says little.
 function showMenu() {
-  const groups = [["Models", "m", server.models], ["Grammars", "g", grammarNames()]];
-  if (field.parser.options.length !== groups[0][2].length + groups[1][2].length) {
+  const entries = [
+    ...server.models.map((name) => ({ label: `Models: ${server.languages[name].name}`, name, value: `m${name}` })),
+    ...grammarNames().map((name) => ({ label: "Grammars", name, value: `g${name}` })),
+  ];
+  const listing = JSON.stringify(entries);
+  if (field.parser.dataset.listing !== listing) {
+    field.parser.dataset.listing = listing;
     field.parser.replaceChildren();
-    for (const [label, kind, names] of groups) {
-      const group = Object.assign(document.createElement("optgroup"), { label });
-      field.parser.appendChild(group).append(...names.map((name) => new Option(name, kind + name)));
+    for (const label of new Set(entries.map((entry) => entry.label))) {
+      const options = entries.filter((entry) => entry.label === label).map(({ name, value }) => new Option(name, value));
+      field.parser.appendChild(Object.assign(document.createElement("optgroup"), { label })).append(...options);
     }
   }
   setValue(field.parser, view.parser);
@@ -29,6 +38,8 @@ function show() {
   field.bench.classList.toggle("with-grammar", name !== null);
   field.bench.classList.toggle("wide", view.wide);
   field.widen.textContent = view.wide ? "Narrow" : "Widen";
+  field.text.lang = server.languages[modelName()]?.code ?? "";
+  field.delete.hidden = !isOwnGrammar(name);
   field.reset.disabled = name === null || [undefined, grammarText()].includes(originalOf(name));
   field["scale-field"].hidden = !view.scale && !/\[\s*[\d.]/.test(field.grammar.value);
   field["text-label"].textContent = name === null ? "Text" : "Sentences, one on each line";
@@ -63,9 +74,10 @@ function read({ target }) {
   else if (target === field.grammar) draft().grammar = target.value;
   else if (target === field.ready) view.pattern = target.value;
   else if (SWITCHES.includes(target.id)) view[target.id] = target.checked;
-  else if (["parser", "algorithm", "pattern"].includes(target.id)) view[target.id] = target.value;
+  else if (target === field.parser) chooseParser(target.value);
+  else if (["algorithm", "pattern"].includes(target.id)) view[target.id] = target.value;
   else return;
-  if (["parser", "order", "matching"].includes(target.id)) view.page = 0;
+  if (["order", "matching"].includes(target.id)) view.page = 0;
   if (target === field.parser) notify("");
   changed();
 }
@@ -78,10 +90,15 @@ function bringBack() {
   if (draft().aside.length > waiting) draft().aside.unshift(draft().aside.pop());
 }
 
+function deleteGrammar() {
+  if (confirm(`Delete ${grammarName()} and its sentences from this browser? Your files are not touched.`)) delete work.drafts[view.parser];
+}
+
 export function setUpForm() {
   const actions = {
     blank: () => addGrammar("untitled.cfg", BLANK),
     reset: () => replaceInDraft("grammar", originalOf(grammarName())),
+    delete: deleteGrammar,
     widen: () => (view.wide = !view.wide),
     "bring-back": bringBack,
     discard: () => draft().aside.pop(),

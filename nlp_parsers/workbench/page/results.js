@@ -1,132 +1,105 @@
 // The results, page by page. The text is split once, and only the page in view is drawn. To count matches or
 // to put the least sure first, the other sentences are surveyed, a few at a time and without pictures.
-import { ask, parserFields } from "./api.js";
+import { abandonOtherParser, answerTo, fetchAnswers, fetchSplit, known } from "./answers.js";
 import { Card } from "./card.js";
-import { keyOf, withCorrection, workOn } from "./correcting.js";
+import { keyOf, workOn } from "./correcting.js";
 import { count, field } from "./dom.js";
 import { showFindings } from "./editor.js";
 import { showPatternFault, showReadyPatterns } from "./form.js";
 import { learnLabels } from "./help.js";
-import { changed, draft, grammarName, onChange, store, view } from "./state.js";
+import { pageOf, showPagers } from "./pager.js";
+import { grammarName, modelName, onChange, store, view } from "./state.js";
 
-const PAGE_SIZE = 10;
 const SURVEY_SIZE = 20;
+// Milliseconds to wait for the next key. Arrow keys pass over models, and each would start to load or download.
 const TYPING_PAUSE = 200;
+const MENU_PAUSE = 1000;
 
-// None of this is work to be kept: it is what the server has said, for as long as that holds.
-let split = { sentences: [] };
-let splitFor = null;
-let answers = new Map(); // by `askedAbout`, for the parser and the pattern in `answersFor`
-let answersFor = null;
-let fault = null;
-let cards = new Map();
-let cardsFor = null;
-let isBusy = false;
-let isOutdated = false;
-let timer = null;
+let cards = new Map(); // those on the page, by their sentences' keys
+let cardsParser = null; // the parser that they are from
+let isBusy = false; // a refresh is under way
+let isOutdated = false; // something has changed since it began
+let isPausing = false; // the next one waits for more keys
 
-const askedAbout = (sentence) => JSON.stringify(withCorrection(sentence));
-const answerTo = (sentence) => answers.get(askedAbout(sentence));
-const hasPattern = () => Boolean(view.pattern.trim()) && !fault;
-const isOrdered = () => view.order && split.correctable;
+const hasPattern = () => Boolean(view.pattern.trim()) && !known.fault;
+const isOrdered = () => view.order && known.split.correctable;
 
 function say(message, isError = false) {
   field.status.textContent = message;
   field.status.classList.toggle("error", isError);
 }
 
+// Another parser's results would be taken for those of the one that is chosen.
+function clearOtherParser() {
+  if (cardsParser === view.parser) return;
+  showCards([]);
+  showPagers(0);
+  showFindings([]);
+  field.listing.hidden = true;
+}
+
+function showWaiting(message) {
+  clearOtherParser();
+  if (field.status.textContent !== message) say(message);
+}
+
 // What is on the page belongs to an earlier text, so nothing can be taken from it.
 function showError({ error, field: name, line, column }) {
+  clearOtherParser();
   field[name]?.setAttribute("aria-invalid", true);
   field.results.classList.add("stale");
   field.results.inert = field["save-trees"].disabled = true;
   if (name === "grammar") showFindings([{ severity: "error", line, column, message: error }]);
-  say(`${name ? `In the ${name}${line ? `, line ${line}` : ""}` : "No result"}: ${error}`, true);
+  if (name === "model") say(`The model ${modelName()} cannot be used: ${error}`, true);
+  else say(`${name ? `In the ${name}${line ? `, line ${line}` : ""}` : "No result"}: ${error}`, true);
 }
 
-// Gives the answer, or throws it if it is an error.
-async function request(action, fields) {
-  const slow = setTimeout(() => say("Working… The first use of a model or a parser takes longer, since it is loaded, compiled or downloaded."), 1500);
-  const answer = await ask(action, fields);
-  clearTimeout(slow);
-  if (answer.error) throw answer;
-  return answer;
-}
-
-async function fetchAnswers(sentences, withPictures) {
-  const lacking = sentences.filter((sentence) => !(withPictures ? answerTo(sentence)?.html : answerTo(sentence)));
-  if (!lacking.length) return;
-  const asked = lacking.map(withCorrection);
-  const answer = await request("draw", { ...JSON.parse(answersFor), html: withPictures, sentences: asked });
-  fault ??= answer.fault;
-  asked.forEach((one, number) => answers.set(JSON.stringify(one), { ...answer.sentences[number], warnings: answer.warnings }));
-}
-
-// Gives whether it got to the end before something changed.
+// Have every sentence parsed. Gives whether it got to the end before something changed.
 async function survey(showsProgress) {
-  for (let done = 0; done < split.sentences.length; done += SURVEY_SIZE) {
-    if (isOutdated) return false;
-    if (showsProgress && done) say(`Reading sentence ${done} of ${split.sentences.length}…`);
-    await fetchAnswers(split.sentences.slice(done, done + SURVEY_SIZE), false);
+  const { sentences } = known.split;
+  for (let done = 0; done < sentences.length && !isOutdated; done += SURVEY_SIZE) {
+    if (showsProgress && done) say(`Reading sentence ${done} of ${sentences.length}…`);
+    await fetchAnswers(sentences.slice(done, done + SURVEY_SIZE), false, () => {});
   }
   return !isOutdated;
 }
 
-// Each sentence that is to be listed, with a key that tells it from its repeats.
+// Each sentence that is to be listed, with its number in the text and a key that tells it from its repeats.
 function listed() {
   const seen = new Map();
-  let entries = split.sentences.map((sentence) => {
+  let entries = known.split.sentences.map((sentence, index) => {
     seen.set(keyOf(sentence), (seen.get(keyOf(sentence)) ?? 0) + 1);
-    return { sentence, key: `${seen.get(keyOf(sentence))} ${keyOf(sentence)}` };
+    return { sentence, number: index + 1, key: `${seen.get(keyOf(sentence))} ${keyOf(sentence)}` };
   });
   if (view.matching && hasPattern()) entries = entries.filter(({ sentence }) => answerTo(sentence)?.matches?.length);
   if (!isOrdered()) return entries;
-  for (const entry of entries) entry.confidence = answerTo(entry.sentence)?.confidence ?? 1;
-  return entries.sort((one, other) => one.confidence - other.confidence);
+  for (const entry of entries) entry.confidence = answerTo(entry.sentence)?.confidence ?? null;
+  return entries.sort((one, other) => (one.confidence ?? 1) - (other.confidence ?? 1));
 }
 
-function turnTo(page) {
-  view.page = page;
-  changed();
-  if (field.status.getBoundingClientRect().top < 0) field.status.scrollIntoView();
-}
-
-function showPagers(total) {
-  const pages = Math.ceil(total / PAGE_SIZE);
-  for (const pager of document.querySelectorAll(".pager")) {
-    if (pager.dataset.total !== String(total)) {
-      pager.dataset.total = total;
-      pager.replaceChildren();
-      if (pages < 2) continue;
-      const menu = document.createElement("select");
-      menu.setAttribute("aria-label", "Page");
-      for (let page = 0; page < pages; page += 1) menu.add(new Option(`${page * PAGE_SIZE + 1} to ${Math.min(total, (page + 1) * PAGE_SIZE)}`, page));
-      menu.addEventListener("input", () => turnTo(Number(menu.value)));
-      pager.append(element("button", "Previous page"), menu, element("button", "Next page"));
-      pager.firstChild.addEventListener("click", () => turnTo(Math.max(0, view.page - 1)));
-      pager.lastChild.addEventListener("click", () => turnTo(Math.min(pages - 1, view.page + 1)));
-    }
-    if (pages > 1) pager.children[1].value = view.page;
-  }
+function placeOf({ number, confidence = null }) {
+  if (known.split.sentences.length < 2) return "";
+  return `Sentence ${number}${confidence === null ? "" : `, ${Math.round(100 * confidence)}% sure of its weakest phrase`}`;
 }
 
 // A card that is still wanted stays where it is, and so keeps the focus.
 function showCards(entries) {
-  const kept = cardsFor === `${view.parser} ${split.correctable}` ? cards : new Map();
-  cardsFor = `${view.parser} ${split.correctable}`;
-  const wanted = new Map(entries.map(({ sentence, key }) => [key, kept.get(key) ?? new Card(sentence, split.correctable, view.cards[key])]));
+  const kept = cardsParser === view.parser ? cards : new Map();
+  cardsParser = view.parser;
+  const wanted = new Map(entries.map(({ sentence, key }) => [key, kept.get(key) ?? new Card(sentence, known.split.correctable, view.cards[key])]));
   for (const [key, card] of cards) if (wanted.get(key) !== card) card.article.remove();
   cards = wanted;
-  entries.forEach(({ sentence, key }, number) => {
-    const card = cards.get(key);
-    if (field.results.children[number] !== card.article) field.results.insertBefore(card.article, field.results.children[number] ?? null);
-    card.show(answerTo(sentence));
+  entries.forEach((entry, index) => {
+    const card = cards.get(entry.key);
+    if (field.results.children[index] !== card.article) field.results.insertBefore(card.article, field.results.children[index] ?? null);
+    card.show(answerTo(entry.sentence), placeOf(entry));
   });
   field.results.classList.remove("stale");
-  field.results.inert = false;
+  field.results.inert = field.listing.hidden = false;
 }
 
 function showSummary(entries, isSurveyed) {
+  const { split, fault } = known;
   const { sentences } = split;
   const parts = [sentences.length ? count(sentences.length, "sentence") : "Type a sentence"];
   if (hasPattern()) {
@@ -141,27 +114,23 @@ function showSummary(entries, isSurveyed) {
   field.tally.textContent = `${checked} checked${unchecked ? `; ${unchecked} changed but not checked` : ""}`;
   field["save-trees"].disabled = !checked;
   field.tally.hidden = field["save-trees"].hidden = !split.correctable || !sentences.length;
-  field["order-field"].hidden = !split.correctable || sentences.length < 2 || Boolean(sentences[0].given);
+  field["order-field"].hidden = !split.correctable || sentences.length < 2 || sentences.every(({ given }) => given);
   field["matching-field"].hidden = !hasPattern() || sentences.length < 2;
 }
 
 async function refresh() {
-  const parser = parserFields();
-  const toSplit = JSON.stringify({ ...parser, text: draft().text });
-  const toAnswer = JSON.stringify({ ...parser, pattern: view.pattern.trim() ? view.pattern : null });
-  if (toSplit !== splitFor) split = await request("split", JSON.parse(toSplit));
-  splitFor = toSplit;
-  if (toAnswer !== answersFor) [answers, answersFor, fault] = [new Map(), toAnswer, null];
+  await fetchSplit(showWaiting);
   if (isOutdated) return;
+  const { split } = known;
   for (const name of ["text", "grammar", "algorithm"]) field[name].removeAttribute("aria-invalid");
   showFindings(split.findings ?? []);
   showReadyPatterns(split.patterns);
   learnLabels(split.labels);
+  field.tags.parentNode.hidden = !split.has_function_tags;
   if ((isOrdered() || (view.matching && hasPattern())) && !(await survey(true))) return;
   const all = listed();
-  view.page = Math.max(0, Math.min(Math.floor(view.page), Math.ceil(all.length / PAGE_SIZE) - 1));
-  const entries = all.slice(view.page * PAGE_SIZE, (view.page + 1) * PAGE_SIZE);
-  await fetchAnswers(entries.map(({ sentence }) => sentence), true);
+  const entries = pageOf(all);
+  await fetchAnswers(entries.map(({ sentence }) => sentence), true, showWaiting);
   if (isOutdated) return;
   showPagers(all.length);
   showCards(entries);
@@ -171,9 +140,10 @@ async function refresh() {
 
 // One refresh at a time. Whatever changes meanwhile goes in the next.
 async function update() {
+  isPausing = false;
   if (isBusy) return;
   isBusy = true;
-  while (isOutdated) {
+  while (isOutdated && !isPausing) {
     isOutdated = false;
     try {
       await refresh();
@@ -183,34 +153,41 @@ async function update() {
     }
   }
   isBusy = false;
-  field.results.setAttribute("aria-busy", false);
+  field.results.setAttribute("aria-busy", isOutdated);
 }
 
 export function rememberCards() {
   view.cards = Object.fromEntries([...cards].map(([key, card]) => [key, card.save()]));
 }
 
+// Have the next cards made anew, with the folds and steps in `view.cards`.
 export function takeCardsFromView() {
-  cardsFor = null;
+  cardsParser = null;
 }
 
 // The corrections of the present text, without their history.
 export function sentencesWork() {
-  const corrected = grammarName() === null ? split.sentences.filter((sentence) => workOn(sentence).correction) : [];
+  const corrected = grammarName() === null ? known.split.sentences.filter((sentence) => workOn(sentence).correction) : [];
   return Object.fromEntries(corrected.map((sentence) => [keyOf(sentence), { ...workOn(sentence), history: [] }]));
 }
 
 function saveTrees() {
-  const trees = split.sentences.map((sentence) => workOn(sentence).checked).filter(Boolean);
+  const trees = known.split.sentences.map((sentence) => workOn(sentence).checked).filter(Boolean);
   download("checked.mrg", trees.map((tree) => `${tree}\n`).join(""), "text/plain");
 }
 
 export function setUpResults() {
+  let timer = null;
+  let isKeyInMenu = false;
+  field.parser.addEventListener("keydown", () => (isKeyInMenu = true));
+  for (const type of ["pointerdown", "blur"]) field.parser.addEventListener(type, () => (isKeyInMenu = false));
   onChange(() => {
-    isOutdated = true;
+    isOutdated = isPausing = true;
+    abandonOtherParser();
     field.results.setAttribute("aria-busy", true);
     clearTimeout(timer);
-    timer = setTimeout(update, document.activeElement.matches("textarea, #pattern") ? TYPING_PAUSE : 0);
+    const isTyping = document.activeElement.matches("textarea, #pattern");
+    timer = setTimeout(update, isKeyInMenu ? MENU_PAUSE : isTyping ? TYPING_PAUSE : 0);
   });
   field["save-trees"].addEventListener("click", saveTrees);
   addEventListener("pagehide", () => {

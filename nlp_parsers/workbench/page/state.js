@@ -3,14 +3,20 @@ import { notify } from "./dom.js";
 
 const KEY = "nlp_parsers.workbench";
 const VERSION = 1;
-const EXAMPLE = "The morning flight from Denver has arrived.";
 
 // What the user has typed. Every tab shares it.
 export const work = {
-  // By "g" and a grammar's name, or "m" for all models: { text, grammar, original, aside }. A grammar from the
-  // server has no `grammar` until it is edited, and one of the user's own has its `original`.
+  // One for each grammar, under "g" and its name, and one under "m" that all models share. Each may have:
+  //   text      the sentences
+  //   grammar   the rules as they have been edited
+  //   original  the rules as they were opened, if they are not the server's
+  //   aside     the texts and grammars that something else has replaced, as { part, text }
   drafts: {},
-  // By a sentence's key: { correction, history, checked }. `checked` holds the tree that was checked.
+  // Under a sentence's key:
+  //   correction  see correcting.py
+  //   history     the earlier corrections, for undoing
+  //   checked     the tree in brackets, if it has been checked
+  //   typed       brackets that have been typed and not yet used
   sentences: {},
 };
 
@@ -29,7 +35,7 @@ export const view = {
   cards: {}, // the folds, zoom and chart step of each sentence on the page, by its key
 };
 
-export const server = { models: [], grammars: {} };
+export const server = { models: [], languages: {}, grammars: {} };
 
 const listeners = [];
 let isUnsaved = false;
@@ -37,7 +43,9 @@ let isForeign = false; // a later version has stored its work here, and that mus
 
 export const onChange = (listener) => listeners.push(listener);
 export const grammarName = () => (view.parser[0] === "g" ? view.parser.slice(1) : null);
-export const originalOf = (name) => (Object.hasOwn(server.grammars, name) ? server.grammars[name] : work.drafts[`g${name}`]?.original);
+export const modelName = () => (view.parser[0] === "m" ? view.parser.slice(1) : null);
+export const isOwnGrammar = (name) => name !== null && !Object.hasOwn(server.grammars, name);
+export const originalOf = (name) => (isOwnGrammar(name) ? work.drafts[`g${name}`]?.original : server.grammars[name]);
 export const grammarText = (name = grammarName()) => work.drafts[`g${name}`]?.grammar ?? originalOf(name);
 
 export function grammarNames() {
@@ -45,17 +53,28 @@ export function grammarNames() {
   return [...new Set([...Object.keys(server.grammars), ...own.map((key) => key.slice(1))])];
 }
 
+// A grammar may offer sentences in a comment: "# Try: owls hoot / owls eat mice".
+const examplesIn = (grammar) => /# Try: (.*)/.exec(grammar)?.[1].replaceAll(" / ", "\n") ?? "";
+const modelsExample = () => server.languages[modelName()].example;
+const isExample = (text) => Object.values(server.languages).some(({ example }) => example && example === text);
+
 export function draft() {
-  const name = grammarName();
-  const example = name === null ? EXAMPLE : /# Try: (.*)/.exec(grammarText())?.[1].replaceAll(" / ", "\n");
-  return (work.drafts[name === null ? "m" : view.parser] ??= { text: example ?? "" });
+  if (modelName() !== null) return (work.drafts.m ??= { text: modelsExample() });
+  return (work.drafts[view.parser] ??= { text: examplesIn(grammarText()) });
+}
+
+// An example that the user has not touched gives way to one in the new model's language.
+export function chooseParser(parser) {
+  view.parser = parser;
+  view.page = 0;
+  if (modelName() !== null && isExample(draft().text)) draft().text = modelsExample() || draft().text;
 }
 
 // Put something else in place of the draft's "text" or "grammar". What was there can be brought back.
 export function replaceInDraft(part, text) {
   const current = draft();
   const old = part === "text" ? current.text : grammarText();
-  if (old.trim() && old !== text && old !== EXAMPLE) (current.aside ??= []).push({ part, text: old });
+  if (old.trim() && old !== text && !isExample(old)) (current.aside ??= []).push({ part, text: old });
   current[part] = text;
 }
 
@@ -66,9 +85,8 @@ export function addGrammar(wanted, text) {
     name = wanted.replace(/(\.\w+)?$/, ` (${number})$1`);
   }
   const isNew = grammarText(name) === undefined;
-  view.parser = `g${name}`;
-  view.page = 0;
-  if (isNew) work.drafts[view.parser] = { text: /# Try: (.*)/.exec(text)?.[1].replaceAll(" / ", "\n") ?? "", original: text };
+  if (isNew) work.drafts[`g${name}`] = { text: examplesIn(text), original: text };
+  chooseParser(`g${name}`);
 }
 
 export function store() {
@@ -82,12 +100,16 @@ export function store() {
   }
 }
 
-export function changed() {
-  if (grammarName() === null ? !server.models.includes(view.parser.slice(1)) : grammarText() === undefined) {
-    view.parser = `m${server.models[0]}`;
-  }
-  store();
+// The chosen parser may be gone: deleted, here or in another tab, or not offered by this server.
+function tellListeners() {
+  const exists = modelName() === null ? grammarText() !== undefined : server.models.includes(modelName());
+  if (!exists) chooseParser(`m${server.models[0]}`);
   for (const listener of listeners) listener();
+}
+
+export function changed() {
+  tellListeners();
+  store();
 }
 
 function read() {
@@ -115,10 +137,13 @@ export function load(options) {
   if (options.start && options.start !== view.start) view.parser = `g${options.start}`;
   view.start = options.start;
   view.parser ||= `m${options.models[0]}`;
+  if (options.start && view.parser === `g${options.start}` && grammarText() !== originalOf(options.start)) {
+    notify(`This is ${options.start} as you last edited it here. “Reset” gives the file as it was when the server started.`);
+  }
   function takeOtherTabsWork() {
     if (isUnsaved) return;
     Object.assign(work, read().work);
-    for (const listener of listeners) listener();
+    tellListeners();
   }
   addEventListener("storage", ({ key }) => key === KEY && takeOtherTabsWork());
   addEventListener("pageshow", ({ persisted }) => persisted && takeOtherTabsWork());
