@@ -252,6 +252,11 @@ def test_half_a_character_is_replaced(records):
         ("rst", "Title\n=====", "markup"),
         ("txt", '{"a": 1}', "JSON"),
         ("dat", "<?xml version='1.0'?>", "XML"),
+        ("xyz", "[paths]\nhome = here", "settings"),
+        ("txt", "title: Owls\ntags:\n  - birds", "settings"),
+        ("out", "2031-02-03 04:05:06 started\n" * 3, "a log"),
+        ("txt", "# Owls\n\nSee [this](a.html).", "Markdown"),
+        ("txt", "ann: hi\nbo: hello\nann: bye", None),
         ("xyz", "entry{key=1|other=2}\n" * 5, "data or markup"),
         ("txt", "[1] Yes, we saw it (twice) at https://a.b/c?d=e, and/or later; it's 3 < 4.\n" * 3, None),
     ],
@@ -267,3 +272,57 @@ def test_what_is_never_closed_loses_nothing_unsaid(records, opening):
     assert texts(records("md", f"One.\n\n{opening}\n\nTwo.")) == ["One.", opening, "Two."]
     with pytest.warns(NLPParsersWarning, match="line 2: .* never closed"):
         records("html", f"<p>One.<script>'<!--'</script>\n{opening}<p>Two.")
+
+
+@pytest.mark.parametrize(
+    ("ending", "content", "expected"),
+    [
+        ("html", "<p>Press <button>OK</button> now.<dialog>No.</dialog>", ["Press OK now."]),
+        ("md", "Put <pre> and </pre> around it.", ["Put <pre> and </pre> around it."]),
+        ("md", "One.\n\n<template>\n\nTwo.", ["One.", "<template>", "Two."]),
+        ("md", "---\n\nWarning: it is hot.\n\n---\n\nGo.", ["Warning: it is hot.", "Go."]),
+        ("md", "---\nlast seen by: Bo\n---\n[TOC]\n\n{% include a.html %}\n\n$$e = m$$\n\nGo.", ["Go."]),
+        ("md", "\\begin{align*}\na &= b\n\\end{align*}\n\nGo.", ["Go."]),
+        (
+            "md",
+            "> [!info] Tides\n> They turn.\n\n:::tip Boots\nWear them.\n:::",
+            ["Tides", "They turn.", "Boots", "Wear them."],
+        ),
+        ("ipynb", '{"cells": [{"cell_type": "markdown", "source": "---\\ntitle: a\\n---\\nGo."}]}', ["Go."]),
+        ("srt", "1\n00: 00: 01:500 -> 00: 00: 02:000\n- Tea? - Yes,\\Nplease.\n", ["Tea? Yes, please."]),
+        ("tsv", 'id\ttext\n1\t"So he said\n2\tType "" for 3"\n', ['"So he said', 'Type "" for 3"']),
+        ("csv", 'id,text\n1,"It was full.\n3,000 fans came."\n', ["It was full.\n3,000 fans came."]),
+    ],
+)
+def test_what_real_files_have_beside_their_prose(records, ending, content, expected):
+    assert texts(records(ending, content)) == expected
+
+
+@pytest.mark.parametrize("tag", ["nav", "pre"])
+def test_prose_that_is_left_out_gets_a_warning(records, tag):
+    with pytest.warns(NLPParsersWarning, match="line 2: .* looks like prose"):
+        assert texts(records("html", f"<p>Hi.\n<{tag}>We sailed at dawn. The sea was calm.")) == ["Hi."]
+
+
+def test_a_bad_byte_does_not_cost_the_page(records):
+    with pytest.warns(NLPParsersWarning, match="line 2: bytes that are not valid cp1252"):
+        assert texts(records("html", b"<meta charset=latin1>\n<p>Th\xe9 \x8d")) == ["Thé \ufffd"]
+
+
+def test_any_html_in_a_cell(records):
+    cell = (
+        "<article><a href=a download>Tea</a><o:p></o:p><i hidden>no</i> at <time>noon</time>.</article>"
+        "A <ruby>鳥<rt>tori</rt></ruby> sang if a <b and c> d, said <name>."
+    )
+    (record,) = records("jsonl", json.dumps({"text": cell}))
+    assert record.unmarked.text == "\n\nTea at noon.\n\nA 鳥 sang if a <b and c> d, said <name>."
+
+
+def test_fractions_drop_caps_and_broken_fields_in_word(records):
+    fraction = "<m:f><m:num><m:t>x+1</m:t></m:num><m:den><m:t>2</m:t></m:den></m:f>"
+    body = (
+        f'<w:p><w:pPr><w:framePr w:dropCap="drop"/></w:pPr>{run("T")}</w:p><w:p>{run("ake ")}{fraction}</w:p>'
+    )
+    assert texts(records("docx", word_file(body))) == ["Take (x+1)/2"]
+    with pytest.warns(NLPParsersWarning, match="field that is never closed"):
+        records("docx", word_file('<w:p><w:r><w:fldChar w:fldCharType="begin"/></w:r></w:p>' + body))

@@ -9,36 +9,42 @@ import re
 from collections.abc import Iterator
 
 from nlp_parsers.text.documents import Prose
+from nlp_parsers.text.formats.html_elements import BLOCKS, FORMATTING, VOID
 
-_BREAKS = "blockquote|div|h[1-6]|hr|li|ol|p|pre|table|td|th|tr|ul"
-_WITHIN = (
-    "a|abbr|b|big|body|center|cite|code|del|em|font|html|i|img|ins|mark|s|small|span|strong|su[bp]|"
-    "tbody|thead|u"
-)
-_ATTRIBUTES = r"""(?:\s+[\w:-]+\s*=\s*(?:"[^"<]*"|'[^'<]*'|[^\s"'<>]+))*+"""
+_ATTRIBUTE = r"""\s+[\w:-]+(?:\s*=\s*(?:"[^"<]*"|'[^'<]*'|[^\s"'<>]+))?"""
+_UNSEEN = [
+    r"<!--[^<]{0,2000}?-->|<!doctype[^<>]*>",
+    r"<(?P<skipped>script|style|rt|rp)\b[^<>]*>[^<]*</(?P=skipped)>",
+    r"""<(?P<hidden>\w+)\s[^<>]{0,500}(?:(?<=\s)hidden(?=[=>])|display:\s*none)[^<>]*>[^<]*</(?P=hidden)>""",
+]
 _MARKUP = re.compile(
-    rf"<(?P<closes>/?)(?:(?P<block>{_BREAKS})|(?P<line>br)|(?P<inline>{_WITHIN}))(?P<rest>{_ATTRIBUTES}\s*/?)>"
-    r"|(?P<unseen><!--[^<]{0,2000}?-->|<(?P<code>script|style)\b[^<>]*>[^<]*</(?P=code)>)"
+    rf"(?P<unseen>{'|'.join(_UNSEEN)})"
+    rf"|<(?P<closes>/?)(?P<name>[a-z][\w:-]*+)(?P<rest>(?:{_ATTRIBUTE})*+\s*/?)>"
     r"|&(?:amp;)?(?P<reference>#\d{1,7}|#x[0-9a-f]{1,6}|[a-z][a-z\d]{1,30});",
     re.IGNORECASE,
 )
+_USUAL = BLOCKS | FORMATTING | VOID | {"a", "html", "span", "sub", "sup"}
 
 
 def _replacements(cell: str) -> Iterator[tuple[int, int, str]]:
     """Where each piece of markup stands, and what a reader sees there."""
     marks = list(_MARKUP.finditer(cell))
-    closed = {(mark["block"] or mark["inline"] or "").lower() for mark in marks if mark["closes"]}
+    opened = {mark["name"].lower() for mark in marks if mark["name"] and not mark["closes"]}
+    closed = {mark["name"].lower() for mark in marks if mark["closes"]} & (opened | _USUAL)
     for mark in marks:
-        name = (mark["block"] or mark["inline"] or "").lower()
         if mark["reference"]:
             written = f"&{mark['reference']};"
             known = written[1] == "#" or written[1:] in html.entities.html5
             if known or mark[0] != written:
                 yield *mark.span(), html.unescape(written) if known else written
-        elif mark["line"]:
+        elif mark["unseen"]:
+            yield *mark.span(), ""
+        elif (name := mark["name"].lower()) == "br":
             yield *mark.span(), "\n"
-        elif mark["unseen"] or mark["rest"] or name in closed or name in ("p", "li", "hr"):
-            yield *mark.span(), "\n\n" if mark["block"] else ""
+        elif (
+            name in closed or name in ("p", "li", "hr") or (name in _USUAL and {"=", "/"} & set(mark["rest"]))
+        ):
+            yield *mark.span(), "\n\n" if name in BLOCKS else ""
         # The other tags are only named, as in "the <b> tag".
 
 

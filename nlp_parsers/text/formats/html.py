@@ -4,65 +4,48 @@ selectolax builds the tree that a browser would. That tree does not know the lin
 tag is first given an attribute that holds its line.
 """
 
-import io
 import re
 import unicodedata
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
 
-import webencodings
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from nlp_parsers.errors import LimitError, NLPParsersWarning
-from nlp_parsers.storage.decoding import decode_lines, unpacked
+from nlp_parsers.storage.decoding import unpacked
 from nlp_parsers.storage.files import open_input, source_name
 from nlp_parsers.text.documents import Record
 from nlp_parsers.text.formats.columns import Options
+from nlp_parsers.text.formats.html_decoding import decode_page
+from nlp_parsers.text.formats.html_elements import (
+    BLOCKS,
+    END_TAG_OPTIONAL,
+    FORMATTING,
+    MAY_HOLD_PROSE,
+    NEED_END_TAG,
+    NOT_PROSE,
+    VOID,
+)
 
 MAX_DEPTH = 10_000  # building the tree takes time in proportion to its depth, for each tag
 MAX_COPIES = 2_000_000  # an unclosed <b> or <font> is copied into every later paragraph
 LINE = "data-source-line"
 
-
-def _names(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
-BLOCKS = _names(
-    "address article aside blockquote body caption center dd details dialog dir div dl dt fieldset "
-    "figcaption figure footer form h1 h2 h3 h4 h5 h6 header hgroup hr legend li main menu nav ol option p "
-    "pre search section summary table td th tr ul"
-)
-NOT_PROSE = _names(
-    "annotation annotation-xml audio button canvas datalist head iframe listing nav noembed noframes "
-    "noscript plaintext pre rp rt rtc script select style svg template textarea title video xmp"
-)
-VOID = _names("area base br col embed hr img input link meta param source track wbr")
-END_TAG_OPTIONAL = _names(
-    "body caption colgroup dd dt head html li option p rp rt tbody td tfoot th thead tr"
-)
-FORMATTING = _names("b big code em font i nobr s small strike strong tt u")
-
 _TAG = re.compile(r"<(/?)([a-zA-Z][^\s/<>]*)(?=[\s/>])([^<>]*>)?")
-# A comment, and the elements in which tags count for nothing until their own end tag.
-SWALLOWING = re.compile(r"<!--|<(script|style|title|textarea|iframe)(?![\w-])(?![^<>]*/>)", re.IGNORECASE)
+# The start of a comment or an element that takes in the rest of the page unless it is closed.
+SWALLOWING = re.compile(rf"<!--|<({'|'.join(sorted(NEED_END_TAG))})(?![\w-])(?![^<>]*/>)", re.IGNORECASE)
 _HIDING_STYLE = re.compile(r"(?:^|;)\s*(?:display\s*:\s*none|visibility\s*:\s*hidden)", re.IGNORECASE)
 _SPACES = re.compile(r"[ \t\n\f\r]+")
-# <meta charset="koi8-r">, the same within a content type, or <?xml encoding="koi8-r"?>
-_CHARSET = re.compile(rb"<(?:meta|\?xml)[^<>]{0,500}?(?:charset|encoding)\s*=\s*[\"']?\s*([\w:.-]+)", re.I)
-_COMMENT = re.compile(rb"<!--.*?(?:-->|\Z)", re.DOTALL)
-_CHARSET_BYTES = 1 << 16  # how far into a page its character set is looked for
 _RUNNING_WORDS = re.compile(r"(?:\b[^\W\d_]+[,;]?\s+){12}[^\W\d_]+[.!?]")
+_PLAIN_WORD = re.compile(r"[\"“]?[^\W\d_]+(?:['’-][^\W\d_]+)*[,;:.!?]?[\"”]?")
 
 
 def read_html(path: str, options: Options) -> Iterator[Record]:
     source = source_name(path)
     with open_input(path) as stream:
         data = b"".join(unpacked(stream, source))
-    encoding = options.encoding or _declared_encoding(data)
-    page = "\n".join(decode_lines(io.BufferedReader(io.BytesIO(data)), source, encoding))
+    page = decode_page(data, source, options.encoding)
     _warn_if_swallowed(page, source)
     for line, text in prose_blocks(with_lines(page), source):
         yield Record(source, text, f"line {line}", line=line)
@@ -83,19 +66,6 @@ def _warn_if_swallowed(page: str, source: str) -> None:
             warnings.warn(message, NLPParsersWarning, stacklevel=2)
             return
         at = closing.end()
-
-
-def _declared_encoding(data: bytes) -> str | None:
-    """The character set that a page names, as browsers understand it, unless it is now saved as UTF-8."""
-    declared = _CHARSET.search(_COMMENT.sub(b"", data[:_CHARSET_BYTES]))
-    known = webencodings.lookup(declared[1].decode()) if declared else None
-    if known is None or known.name.startswith("utf") or known.name in ("replacement", "x-user-defined"):
-        return None
-    if known.name != "iso-2022-jp":  # which uses only ASCII's bytes, and so is always valid as UTF-8
-        with suppress(UnicodeError):
-            data.decode()
-            return None
-    return "gb18030" if known.name == "gbk" else known.codec_info.name
 
 
 def with_lines(page: str, first_line: int = 1) -> str:
@@ -146,12 +116,30 @@ def _check_nesting(page: str, source: str) -> None:
 def _is_hidden(element: LexborNode, attributes: dict[str, str | None]) -> bool:
     if element.tag in ("html", "body"):  # a script shows these once the page has loaded
         return False
+    if element.tag == "dialog" and "open" not in attributes:
+        return True
     if "katex-html" in (attributes.get("class") or ""):  # a drawn copy of the formula beside it
         return True
     if _HIDING_STYLE.search(attributes.get("style") or ""):
         # Wikipedia hides each formula and shows a picture of it.
         return [child.tag for child in element.iter()] != ["math"]
     return "hidden" in attributes and attributes["hidden"] != "until-found"
+
+
+def _is_within_sentence(element: LexborNode) -> bool:
+    """Whether text stands just before and just after an element, as in "Press <button>OK</button> now"."""
+    return all(
+        node is not None and node.tag == "-text" and (node.text_content or "").strip()
+        for node in (element.prev, element.next)
+    )
+
+
+def _looks_like_prose(text: str) -> bool:
+    """Whether a text has a long sentence, or is short sentences and little else."""
+    tokens = text.split()
+    words = sum(bool(_PLAIN_WORD.fullmatch(token)) for token in tokens)
+    has_stop = any(token.endswith((".", "!", "?")) for token in tokens)
+    return bool(_RUNNING_WORDS.search(text)) or (has_stop and words >= max(8, 0.9 * len(tokens)))
 
 
 def _walk(root: LexborNode | None, source: str) -> Iterator[tuple[int, str | None]]:
@@ -178,12 +166,11 @@ def _walk(root: LexborNode | None, source: str) -> Iterator[tuple[int, str | Non
                 pending.append(None)
             if node.tag == "br":
                 yield line, "\n"
-            elif node.tag not in NOT_PROSE:
+            elif node.tag not in NOT_PROSE or (node.tag == "button" and _is_within_sentence(node)):
                 pending += reversed(list(node.iter(include_text=True)))
-            elif node.tag == "pre" and _RUNNING_WORDS.search(node.text()[:2000]):
-                message = (
-                    f"{source}, line {line}: a block that is set as code is left out, but looks like prose"
-                )
+            elif node.tag in MAY_HOLD_PROSE and _looks_like_prose(node.text()[:2000]):
+                what = "a block that is set as code" if node.tag == "pre" else f"this <{node.tag}>"
+                message = f"{source}, line {line}: {what} is left out, but looks like prose"
                 warnings.warn(message, NLPParsersWarning, stacklevel=2)
     yield line, None
 

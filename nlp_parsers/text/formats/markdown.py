@@ -19,18 +19,29 @@ from nlp_parsers.storage.files import read_text, source_name
 from nlp_parsers.text.documents import Record
 from nlp_parsers.text.formats import html
 from nlp_parsers.text.formats.columns import Options
+from nlp_parsers.text.formats.html_elements import END_TAG_OPTIONAL, VOID
 
 MAX_NESTING = 50  # lists within lists
 _MAX_LEVEL = 2 * MAX_NESTING + 2  # markdown-it counts a list and its item, and drops what lies deeper
 
-# Settings between two lines of --- or +++. After any comments they begin with a key, unlike prose
-# between two horizontal rules.
+# Settings between two lines of --- or +++. After any comments they begin with a key or a [section]. A blank
+# line and a capital, as in "Note: ...", show prose between two horizontal rules instead.
+_SETTING = r"""[ \t]*(?:\[|[\w"'.$-]+(?: \w+){0,3} *(?::\s|=))"""
 _FRONT_MATTER = re.compile(
-    r"""\A\s*(---|\+\+\+)[ \t]*\n(?=(?:[ \t]*(?:\#.*)?\n)*+[ \t]*(?:\[|[\w"'.$-]+(?:\ \w+)?\ *(?::\s|=)))"""
-    r"(?s:.*?)\n(?:\1|\.\.\.)[ \t]*\n"
+    rf"\A\s*(---|\+\+\+)[ \t]*\n(?!\n+[A-Z])(?=(?:[ \t]*(?:#.*)?\n)*+{_SETTING})"
+    r"(?s:.*?)\n(?:\1|\.\.\.)[ \t]*(?:\n|\Z)"
 )
-# Lines that hold no prose: a formula between lines of $$, and the fence of a box, as in ":::note".
-_NO_PROSE = re.compile(r"(?m)^ *\$\$ *\n(?:(?! *\$\$).+\n)+ *\$\$ *$|^ *:{3,} *\{?[\w.-]*\}? *$")
+_LINES_WITHOUT_PROSE = [
+    r"\$\$ *\n(?:(?! *\$\$).+\n)+ *\$\$",  # a formula between lines of $$
+    r"\$\$[^$\n]+\$\$",  # or on one line
+    r"\\begin\{(?P<name>equation|align|eqnarray|gather)\*?\}(?:(?!.*\\end\{(?P=name)).+\n|\n(?!\n)){0,100}"
+    r".*\\end\{(?P=name)\*?\}",
+    r":{3,} *\{?[\w.-]*\}?",  # the fence of a box, as in ":::note"
+    r"\[\[?_?(?:TOC|toc)_?\]\]?",  # the place for a table of contents
+    r"\{%[^{}\n]*%\}|\{\{[<%][^{}\n]*[>%]\}\}",  # a command of Jekyll's or Hugo's
+]
+_NO_PROSE = re.compile(rf"(?m)^ *(?:{'|'.join(_LINES_WITHOUT_PROSE)}) *$")
+_BOX_WITH_TITLE = re.compile(r"(?m)^:{3,} *[\w-]+ +(?=\w)")  # ":::tip Save often"; the title is a heading
 # A mark that may open a block of each kind: "[x]" on a task, and "[!NOTE]" on an alert.
 _OPENING_MARKS = {
     "list_item_open": re.compile(r"\[[ xX]\]\s+"),
@@ -38,13 +49,13 @@ _OPENING_MARKS = {
 }
 _ANCHOR = re.compile(r" \{#[\w:.-]+\}$")  # after a heading
 _TAG_NAME = re.compile(r"<(/?)([a-zA-Z][\w-]*)")
+_BETWEEN_NAMED_TAGS = re.compile(r" (?:and|or|to) |, | ?(?:\.\.\.|…) ?")  # "put <pre> and </pre> around it"
 _BARE_TAG_AND_WORDS = re.compile(r"<([a-zA-Z]\w*)>[ ,]+\w")
 
 
 def read_markdown(path: str, options: Options) -> Iterator[Record]:
     source = source_name(path)
-    text = _FRONT_MATTER.sub(_blank_lines, read_text(path, options.encoding))
-    for line, prose in _prose_blocks(text, source):
+    for line, prose in _prose_blocks(read_text(path, options.encoding), source):
         yield Record(source, prose, f"line {line}", line=line)
 
 
@@ -89,7 +100,7 @@ def _html_block(state: StateBlock, first: int, last: int, silent: bool) -> bool:
     if (opening := html.SWALLOWING.match(state.src, start)) and not html.end_of(opening):
         return False  # it would take all the rest of the file with it
     named = _BARE_TAG_AND_WORDS.match(state.src, start)
-    if named and named[1].lower() not in html.END_TAG_OPTIONAL:
+    if named and named[1].lower() not in END_TAG_OPTIONAL:
         paragraph = state.src[named.end() : named.end() + 2000].partition("\n\n")[0]
         if f"</{named[1]}" not in paragraph:
             return False
@@ -99,26 +110,31 @@ def _html_block(state: StateBlock, first: int, last: int, silent: bool) -> bool:
 def _keep_named_tags(tokens: list[Token]) -> None:
     """Make text of each tag in a paragraph that marks nothing up, as in "List<String>" or "the <b> tag"."""
     unclosed: defaultdict[str, list[Token]] = defaultdict(list)
-    for token in tokens:
+    for at, token in enumerate(tokens):
         if token.type != "html_inline" or not (tag := _TAG_NAME.match(token.content)):
             continue
         name = tag[2].lower()
         stands_alone = name in ("br", "wbr") or token.content.endswith("/>")
-        if stands_alone or ("=" in token.content and name in html.VOID | {"a"}):
+        if stands_alone or ("=" in token.content and name in VOID | {"a"}):
             if name == "a":
                 unclosed[name].append(token)
         elif not tag[1] or name == "title" or not unclosed[name]:
             token.type = "text"
             if not tag[1]:
                 unclosed[name].append(token)
+        elif (opening := unclosed[name].pop()) is tokens[at - 2] and _BETWEEN_NAMED_TAGS.fullmatch(
+            tokens[at - 1].content
+        ):
+            token.type = "text"
         else:
-            unclosed[name].pop().type = "html_inline"
+            opening.type = "html_inline"
 
 
 def _prose_blocks(text: str, source: str) -> Iterator[tuple[int, str]]:
     markdown = _markdown()
     notes: dict[str, object] = {}
-    tokens = markdown.parse(_NO_PROSE.sub(_blank_lines, text), notes)
+    text = _NO_PROSE.sub(_blank_lines, _FRONT_MATTER.sub(_blank_lines, text))
+    tokens = markdown.parse(_BOX_WITH_TITLE.sub("# ", text), notes)
     line = 1
     for at, token in enumerate(tokens):
         line = token.map[0] + 1 if token.map else line
@@ -143,6 +159,10 @@ def _drop_marks(pieces: list[Token], openings: list[Token]) -> None:
     mark = _OPENING_MARKS.get(openings[0].type)
     if mark and pieces[0].type == "text" and (found := mark.match(pieces[0].content)):
         pieces[0].content = pieces[0].content[found.end() :]
+        line_end = next((piece for piece in pieces if piece.type == "softbreak"), None)
+        if openings[0].type == "blockquote_open" and line_end:  # the rest of an alert's line is its title
+            line_end.type = "html_inline"
+            line_end.content = "<p>"
     if openings[-1].type == "heading_open" and pieces[-1].type == "text":
         pieces[-1].content = _ANCHOR.sub("", pieces[-1].content)
     if openings[-1].type == "admonition_title_open" and pieces[0].content.lower() == openings[0].meta["tag"]:

@@ -22,11 +22,13 @@ def read_records(
     options: Options = Options(),  # noqa: B008
     default: str = "text",
     on_failure: Callable[[str, InputError], None] | None = None,
+    keep_empty: bool = False,
 ) -> Iterator[Record]:
     """Stream the records of files, folders and globs. Without a `form`, each file's ending chooses one.
 
     A file of a type that is not read is an error if it was named, and is passed over aloud if it was found.
     If one of several files cannot be read, `on_failure` is told of it, and the next is taken.
+    With `keep_empty`, a document without prose gives one empty record.
     """
     named = [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
     files = expand_paths(named)
@@ -49,7 +51,10 @@ def read_records(
                 for index, record in enumerate(found, 1):
                     yield replace(record, index=index)
                 if not index and chosen not in ("text", "lines"):  # `read_lines` has spoken for those
-                    _log.info("%s is empty.", source_name(path))
+                    is_blank = chosen in tables or not os.path.isfile(path) or not os.path.getsize(path)
+                    _log.info("%s %s.", source_name(path), "is empty" if is_blank else "has no prose")
+                if not index and keep_empty and chosen not in tables:
+                    yield Record(source_name(path))
             except InputError as error:
                 if isinstance(error, FileTypeError) and path not in named:
                     _log.info("Skipped %s", error)

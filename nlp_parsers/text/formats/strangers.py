@@ -13,8 +13,8 @@ _ENDINGS = {
     "LaTeX": "tex ltx bib",
     "a markup language": "rst adoc asciidoc org wiki textile rmd qmd mdx sgml tei",
     "subtitles or a transcript": "ass ssa sub sbv lrc ttml cha textgrid eaf",
-    "mail": "eml mbox",
-    "data or settings": "yaml yml toml ini po arff ics vcf geojson jsonc json5 sql",
+    "mail": "eml mbox mht mhtml",
+    "data or settings": "yaml yml toml ini conf properties log po arff ics vcf geojson jsonc json5 sql",
     "a program": "py js ts java c cpp h rs go rb php sh css",
 }
 # How each kind of file begins.
@@ -26,6 +26,12 @@ _OPENINGS = {
     "CoNLL-U; add --input-format conllu to read its words": r"# (sent_id|newdoc|text =)|1(\t[^\t\n]+){9}",
     "LaTeX": r"(%.*\n)*\\(documentclass|begin|section|chapter)\b",
     "mail": r"((From|To|Subject|Date|Received|Return-Path|MIME-Version|Message-ID): .*\n){3}",
+    "data or settings": (
+        r"\[[\w .-]+\]\n[\w.-]+ ?=|([\w.-]+ ?= ?\S+\n){3}"  # INI and TOML
+        r"|(---\n)?([a-z_][\w-]*: .*\n)*[a-z_][\w-]*:\n +(- |[\w-]+: )"  # YAML
+    ),
+    "a log": r"(\[?\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d.*\n){3}",
+    "Markdown; add --input-format markdown to read its prose": r"#{1,3} \S(?s:.*?)(\]\(\S+\)|\*\*\w|\n```)",
     "a treebank": r"\(\s*(\(\s*)?[A-Z][\w-]*\s*\([A-Z][\w-]*\s|#BOS |#FORMAT ",
     "a table; add --input-format csv to read one column": (
         r"\w+(?P<mark>[,;\t|])\w+((?P=mark)\w+)*\n.+(?P=mark)"

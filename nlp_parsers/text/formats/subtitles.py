@@ -13,8 +13,9 @@ from nlp_parsers.text.formats.columns import Options
 _PAUSE = 5.0  # seconds of silence that end a record, whatever its punctuation
 _LONGEST = 5_000  # characters of a record, for speech with no punctuation at all
 
-_TIME = r"((?:\d{1,4}:){1,2}\d\d?(?:[.,]\d{1,3})?)"
-_TIMING = re.compile(rf"{_TIME}\s*-->\s*{_TIME}")
+# 00:00:01,000 --> 00:00:03,000. Editors and translation programs also leave 00: 00: 01:000 -> 00:00:03.
+_TIME = r"((?:\d{1,4}: ?){1,2}\d\d?)(?:[.,:] ?(\d{1,3}))?"
+_TIMING = re.compile(rf"{_TIME}\s*(?:[-–—]+ ?>|→)\s*{_TIME}")
 # <i>, <font color=red>, <v Ann>, <c.loud>, <00:01.000>, {\an8}, and a ruby's reading
 _MARKUP = re.compile(
     r"<rt>[^<]*|</?(?:[biucv]|font|lang|ruby|rt)(?:[\s.][^<>]*)?>|<[\d:.]+>|\{\\[^{}]*\}|\{/?[biu]\}", re.I
@@ -22,6 +23,8 @@ _MARKUP = re.compile(
 _WORD_TIME = re.compile(r"<[\d:.]+>")
 _SPEAKER = re.compile(r"<v[\s.]([^<>]*)>")
 _NEW_TURN = re.compile(r"(?:[-–—]|>>)\s*(?=[^\d\s-])")
+_SECOND_TURN = re.compile(r"(?<=[.!?…] )[-–—] ?(?=[^\W\d])")  # the second dash of "- Ready? - Yes."
+_SPACE_CODE = re.compile(r"\\[Nh]|<br ?/?>")  # line breaks and hard spaces, left by converters
 _SOUND = re.compile(r"[\[(♪].*[\])♪]")
 _FINISHED = re.compile(r"[.!?…。！？][\"'”’)\]]*$")
 _MAYBE_TITLE = re.compile(r"\b[A-Z][a-z]{0,3}\.$")  # such as "Mrs.", which the sentence rules will judge
@@ -33,9 +36,9 @@ class _Line(NamedTuple):
     pause: float  # seconds since the cue before, for a cue's first line
 
 
-def _seconds(time: str) -> float:
-    parts = time.replace(",", ".").split(":")
-    return sum(float(part) * 60**power for power, part in enumerate(reversed(parts)))
+def _seconds(clock: str, decimals: str | None) -> float:
+    whole = sum(int(part) * 60**power for power, part in enumerate(reversed(clock.split(":"))))
+    return whole + float(f"0.{decimals or 0}")
 
 
 def _cue_lines(lines: list[str], source: str) -> Iterator[_Line]:
@@ -50,8 +53,8 @@ def _cue_lines(lines: list[str], source: str) -> Iterator[_Line]:
         following = next(filter(None, lines[at + 1 : at + 3]), "")
         if timing := _TIMING.match(line):
             in_cue = True
-            pause = _seconds(timing[1]) - last_end
-            last_end = _seconds(timing[2])
+            pause = _seconds(timing[1], timing[2]) - last_end
+            last_end = _seconds(timing[3], timing[4])
         elif is_vtt and after_blank and re.match(r"(NOTE|STYLE|REGION)\b", line):
             in_cue = False
         elif line and in_cue:
@@ -68,7 +71,7 @@ def _stretches(lines: Iterable[_Line], rolling: bool) -> Iterator[tuple[int, str
     first_line = 0
     joined = previous = speaker = ""
     for number, marked, pause in lines:
-        text = " ".join(html.unescape(_MARKUP.sub("", marked)).split())
+        text = " ".join(html.unescape(_MARKUP.sub("", _SPACE_CODE.sub(" ", marked))).split())
         if not text or (rolling and text == previous):
             continue
         named = _SPEAKER.search(marked)
@@ -83,7 +86,8 @@ def _stretches(lines: Iterable[_Line], rolling: bool) -> Iterator[tuple[int, str
         first_line = first_line if joined else number
         speaker = named[1] if named else speaker
         previous = text
-        joined = f"{joined} {text[turn.end() :] if turn else text}".lstrip()
+        speech = _SECOND_TURN.sub("", text[turn.end() :]) if turn else text
+        joined = f"{joined} {speech}".lstrip()
     if joined:
         yield first_line, joined
 

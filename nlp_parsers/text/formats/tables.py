@@ -106,12 +106,14 @@ def _rows(
 
 def _are_rows(lines: list[str], delimiter: str, width: int) -> bool:
     """Whether lines that read as one row are rather a row each, joined by two stray quotation marks."""
+    if delimiter == "\t" and width > 1 and all(line.count("\t") == width - 1 for line in lines):
+        return True
     if any('""' in line for line in lines):  # whoever doubles the marks also quotes on purpose
         return False
     if width == 1:
         return bool(re.search(r'\d"$', lines[-1]))  # an inch mark
-    # A comma in prose has a space after it.
-    between_cells = re.compile(re.escape(delimiter) + ("" if delimiter == "\t" else "(?! )"))
+    # A comma in prose has a space after it, or is that of "2,000 people".
+    between_cells = re.compile(re.escape(delimiter) + ("" if delimiter == "\t" else r"(?! |\d{3} [a-z])"))
     widths = [len(between_cells.split(line)) for line in lines if line.strip()]
     full = widths.count(width or widths[0])
     return min(widths) > 1 and 3 * full >= 2 * len(widths)  # some rows may lack their last cells

@@ -5,6 +5,7 @@ by their usual prefix, such as "w:p", whether the file is in Transitional or in 
 """
 
 import posixpath
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -35,7 +36,9 @@ _REMOVED = ("w:del", "w:moveFrom")
 # The reading above a ruby's base, a paragraph's tab stops, and formatting as it was before a change.
 _PASSED_OVER = frozenset([*_REMOVED, "w:rt", "w:tabs", "w:rPrChange", "w:pPrChange"])
 _STORIES = frozenset(["w:body", "w:tc", "w:txbxContent", "w:footnote", "w:endnote"])
-_BEFORE_IN_EQUATIONS = {"m:den": "/", "m:sup": "^", "m:rad": "√"}
+_BEFORE_IN_EQUATIONS = {"m:den": "/", "m:sup": "^"}
+_OPERANDS = ("m:num", "m:den", "m:sup")  # which need brackets in a line if they hold an operator
+_OPERATOR = re.compile(r"(?<=.)[-+−±×·/ ]")
 _OFF = ("0", "false", "off")
 
 
@@ -55,7 +58,7 @@ class _Story:
     """A flow of paragraphs: the body, a cell, a text box or a note."""
 
     pieces: list[str] = field(default_factory=list)  # of the paragraph that is being read
-    joins_next: bool = False  # its paragraph mark is deleted or hidden
+    joins_next: bool = False  # its paragraph mark is deleted or hidden, or it is a drop cap
     hidden_style: bool = False
 
 
@@ -76,6 +79,7 @@ class _Reader:
         self._written = 0  # pieces of text so far
         self._written_before_choice: list[int] = []
         self._delimiters: list[dict[str, str]] = []  # of the open brackets of an equation
+        self._operands: list[int] = []  # for each open one, the place of its first piece
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         tag = _short(name)
@@ -99,6 +103,8 @@ class _Reader:
             self._note_field(_attribute(attributes, "fldCharType"))
         elif tag == "w:showingPlcHdr" and _attribute(attributes) not in _OFF:
             self._skip_from = len(self._path) - 2  # the whole content control
+        elif tag == "w:framePr" and _attribute(attributes, "dropCap") in ("drop", "margin"):
+            self._stories[-1].joins_next = True
         elif tag in ("w:altChunk", "w:object"):
             self.lost.add("an embedded document or object")
         elif tag == "mc:AlternateContent":
@@ -132,6 +138,16 @@ class _Reader:
             self._written_before_choice.pop()
         elif tag == "m:d":
             self._write(self._delimiters.pop()["m:endChr"])
+        elif tag in _OPERANDS:
+            self._close_operand()
+        elif tag == "m:fName":  # as in "sin x"
+            self._write(" ")
+        elif tag == "m:oMath" and self._path[-1] == "m:oMathPara":  # one of the lines of a display
+            self._write("\n")
+
+    def end_part(self) -> None:
+        if not all(self._fields):
+            self.lost.add("text within a field that is never closed")
 
     def text(self, text: str) -> None:
         if self._skip_from or self._path[-1] not in ("w:t", "m:t"):
@@ -197,6 +213,10 @@ class _Reader:
         """An equation is written in a line, as in "(a+b)^2/c"."""
         if tag in _BEFORE_IN_EQUATIONS:
             self._write(_BEFORE_IN_EQUATIONS[tag])
+        if tag in _OPERANDS:
+            self._operands.append(len(self._stories[-1].pieces))
+        elif tag == "m:e" and self._path[-2] == "m:rad":
+            self._write("√")
         elif tag == "m:chr" and self._path[-2] == "m:naryPr":  # a sum or a product
             self._write(_attribute(attributes))
         elif tag == "m:d":
@@ -206,6 +226,13 @@ class _Reader:
         elif tag == "m:e" and self._path[-2] == "m:d":
             marks = self._delimiters[-1]
             self._write(marks.pop("m:begChr", marks["m:sepChr"]))
+
+    def _close_operand(self) -> None:
+        pieces = self._stories[-1].pieces
+        first = self._operands.pop()
+        operand = "".join(pieces[first:])
+        if _OPERATOR.search(operand) and not re.fullmatch(r"\([^()]*\)", operand):
+            pieces[first:] = [f"({operand})"]
 
 
 def _small_part(archive: zipfile.ZipFile, name: str) -> bytes:
@@ -268,6 +295,7 @@ def _paragraphs(archive: zipfile.ZipFile, source: str) -> Iterator[str]:
                 parser.Parse(block, not block)
                 yield from reader.finished
                 reader.finished.clear()
+        reader.end_part()
         for kind in sorted(reader.lost):
             warnings.warn(f"{source} has {kind}, which cannot be read", NLPParsersWarning, stacklevel=2)
 
