@@ -19,7 +19,7 @@ _COMMENT_IN_TREE = re.compile(r"#\s+\w|;;")
 _HEADER = re.compile(r"#\w|#\s*(?:sent_?)?id\b|</?[sS][\s>]")
 _WRAPPER = re.compile(r"[(\[]\s*(?:[(\[]|(?:TOP|ROOT)(?![^\s(\[]))")
 _ROOT = re.compile(r"\((?:TOP|ROOT)[\s(]")
-_SQUARE_TREE = re.compile(r"\[\s*[^\s\[\]]*\s*(?:\[|$|\S+/[A-Z])")
+_SQUARE_TREE = re.compile(r"\[\s*[^\s\[\]]*\s*(?:\[|$|\S+/[A-Z])|\[\.[A-Z{]")
 _NOTICE = re.compile(r"\([cC]\)\s+[^\s(]")
 _PART_OF_TREE = re.compile(r"\([^\s()]*\s*\(|\)\s*\)|^\)")
 

@@ -17,7 +17,7 @@ _SIGNS = {
 # A label and then another bracket, as no prose has it; or a word with its tag.
 _NESTED = re.compile(
     r"\s*(?:[^\s(]+\s+)?\(\s*(?:\(\s*)?[^\s()]*\s*\(\s*[^\s()]+(?:\s*\(|\s+[^\s()]+(?:\s[^\s()]+)?\s*\)\s*(?:[()]|$))"
-    r"|\s*\[\s*(?:\[\s*)?[A-Z][^\s\[\]]*\s*\[\w|\s*(?:\\Tree\s*)?\[\.[^\s.]\S*\s.*\[\.\S"
+    r"|\s*\[\s*(?:\[\s*)?[A-Z][^\s\[\]]*\s*\[\w|\s*\\Tree\s*\[|\s*\[\.[^\s.]\S*\s.*\[\.\S"
     r"|\s*[(\[][\s(]*[A-Z][^\s()]*\s+(?:\([A-Z]\S*\s+)*\S+/[A-Z]+\$?[\s)\]]"
 )
 _TIGER_HEAD = re.compile(r"<corpus\b[^<>]*>\s*(?:<!--[^<>]*-->\s*)*<head\b")
