@@ -9,6 +9,7 @@ import typer
 
 from nlp_parsers import formats
 from nlp_parsers.cli.console import say
+from nlp_parsers.cli.failures import Failures
 from nlp_parsers.cli.options import Encoding, Output, option
 from nlp_parsers.errors import InputError
 
@@ -75,6 +76,16 @@ def _normalized(trees: Iterable["Tree"], keep_function_tags: bool) -> Iterator["
             yield cleaned
 
 
+def _unless_all_fail(trees: Iterable["Tree"], failures: Failures) -> Iterator["Tree"]:
+    """Pass on the trees. If failures leave none, raise an error, so that no output is replaced by nothing."""
+    found = False
+    for tree in trees:
+        found = True
+        yield tree
+    if failures and not found:
+        raise InputError("none of the files could be read")
+
+
 def command(
     files: TreeFiles = None,
     to: Annotated[
@@ -103,16 +114,20 @@ def command(
     rewriting = Rewriting(
         [treebank.TreeRewriter.load(each, encoding=encoding, rules=rules) for each in rewrite or ()]
     )
+    failures = Failures()
     with reading_trees(files, encoding, skip_malformed) as reader:
+        if len(reader.files) > 1:
+            reader.on_failure = failures.note
         if dry_run:
             if output:
                 say(f"This is a dry run, so {output} is not written.")
             rewriting.report(reader)
-            return
-        trees = rewriting.trees(reader) if rewrite else reader
-        treebank.write_trees(
-            _normalized(trees, to == "ud") if normalize else trees,
-            output,
-            format=to and to.value,
-            rules=rules,
-        )
+        else:
+            trees = _unless_all_fail(rewriting.trees(reader) if rewrite else reader, failures)
+            treebank.write_trees(
+                _normalized(trees, to == "ud") if normalize else trees,
+                output,
+                format=to and to.value,
+                rules=rules,
+            )
+    failures.exit_if_any()

@@ -7,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-from nlp_parsers import formats
 from nlp_parsers.cli.convert import Heads, SkipMalformed, head_rules
 from nlp_parsers.cli.identity import Identity
 from nlp_parsers.cli.options import option, refuse
@@ -58,9 +57,9 @@ def command(
     from nlp_parsers.text.splitting import Splitter
     from nlp_parsers.treebank.measuring.measures import Measures
 
-    form = run.format(chosen or (None if formats.by_ending(run.output, Format) else Format.csv), Format)
+    form = run.format(chosen, Format, default="csv")
     guard.expect(re.compile(b"|".join(MeasureWriter.SIGNS)))
-    source = Inputs.of(arguments, arguments.texts or [], skip_malformed=skip_malformed)
+    source = Inputs.of(arguments, arguments.texts or [], skip_malformed=skip_malformed, keep_empty=True)
     source.sort(parse_words=True, pack=bool(run.jobs > 1 or run.scheduler or run.resume))
     journal = source.has_text or run.resume
     if journal and source.has_trees:

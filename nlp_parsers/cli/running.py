@@ -22,7 +22,7 @@ from nlp_parsers.cli.source import Source
 from nlp_parsers.corpus.journal import Journal, Stream
 from nlp_parsers.errors import InputError, NLPParsersError
 from nlp_parsers.storage import guard
-from nlp_parsers.storage.files import write_text, write_whole
+from nlp_parsers.storage.files import refuse_workbook, write_text, write_whole
 from nlp_parsers.text.documents import Record
 
 if TYPE_CHECKING:
@@ -50,18 +50,21 @@ class Run:
         int, option(min=1, metavar="N", text="Take N records at a time; 1 answers each at once.", group=MANY)
     ] = 256
 
-    def format(self, chosen: StrEnum | None, choices: type[StrEnum]) -> str:
-        """The format that was chosen, or else the one that the output's ending shows, or else brackets."""
-        if form := chosen or formats.by_ending(self.output, choices):
-            if form == "xlsx" and self.output in (None, "-") and sys.stdout.isatty():
-                raise InputError("a workbook cannot be shown here; name a file with --output")
-            return str(form)
-        if formats.by_ending(self.output, ["xlsx"]):
-            raise InputError("this command writes no tables, so it cannot write a workbook", self.output)
-        if formats.is_known_ending(self.output) and not formats.by_ending(self.output, ["brackets"]):
+    def format(self, chosen: StrEnum | None, choices: type[StrEnum], default: str = "brackets") -> str:
+        """The format that was chosen, or else the one that the output's ending shows, or else the default."""
+        form = chosen or formats.by_ending(self.output, choices)
+        if form != "xlsx":
+            refuse_workbook(self.output)
+        elif self.output in (None, "-") and sys.stdout.isatty():
+            raise InputError("a workbook cannot be shown here; name a file with --output")
+        if (
+            not form
+            and formats.is_known_ending(self.output)
+            and not formats.by_ending(self.output, [default])
+        ):
             ending = formats.ending_of(self.output)
-            say(f"There is no {ending} format here, so {self.output} gets brackets; see --format.")
-        return "brackets"
+            say(f"There is no {ending} format here, so {self.output} gets {default}; see --format.")
+        return str(form or default)
 
     def __call__(
         self, job: "Job", source: Source, identity: Identity, running: bool = True, journal: bool = True
@@ -70,7 +73,7 @@ class Run:
 
         Without `journal`, a run that stops leaves nothing behind.
         """
-        from nlp_parsers.corpus.job import BAD_INPUT, in_batches
+        from nlp_parsers.corpus.job import in_batches
         from nlp_parsers.corpus.workers import run_in_order
 
         if journal:
@@ -96,12 +99,8 @@ class Run:
             if source.failures and sink.empty:
                 raise InputError("none of the files could be read")
             sink.append(before + job.write.after)
-        if failed := source.failures:
-            say(
-                f"{len(failed):,} file{'s' * (len(failed) > 1)} could not be read in full: "
-                + ", ".join(failed)
-            )
-        raise typer.Exit(BAD_INPUT if failed else sink.status)
+        source.failures.exit_if_any()
+        raise typer.Exit(sink.status)
 
     @contextmanager
     def _open(self, identity: Identity, writer: "Writer", journal: bool) -> Iterator[Journal | Stream]:

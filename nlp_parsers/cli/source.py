@@ -13,6 +13,7 @@ import typer
 
 from nlp_parsers import formats
 from nlp_parsers.cli.console import say
+from nlp_parsers.cli.failures import Failures
 from nlp_parsers.cli.options import INPUT, Encoding, option, refuse
 from nlp_parsers.errors import InputError
 from nlp_parsers.text.documents import Record
@@ -65,8 +66,10 @@ class Source:
     ] = None
     encoding: Encoding = None
 
+    keep_empty = False  # not an option: whether a document without prose still gives a record
+
     def __post_init__(self) -> None:
-        self.failures: list[str] = []
+        self.failures = Failures()
 
     @property
     def typed(self) -> bool:
@@ -86,7 +89,9 @@ class Source:
         default = "text" if running and not (self.typed or self.tokenized or self.tagged) else "lines"
         if not self.texts:
             options = Options(self.encoding, self.text_column, self.id_column)
-            return read_records(self.paths or "-", self.input_format, options, default, self.note_failure)
+            return read_records(
+                self.paths or "-", self.input_format, options, default, self.failures.note, self.keep_empty
+            )
         refuse("to text in arguments", text_column=self.text_column, id_column=self.id_column)
         return (self._argument(n, text, self.input_format or default) for n, text in enumerate(self.texts, 1))
 
@@ -115,8 +120,3 @@ class Source:
         """The options that decide what the sentences are."""
         names = ("input_format", "text_column", "id_column", "tokenized", "tagged", "language")
         return {name: vars(self)[name] for name in names}
-
-    def note_failure(self, path: str, error: InputError) -> None:
-        """One of several files cannot be read, from some point on. The run goes on with the next."""
-        say(f"error: {error}")
-        self.failures.append(path)

@@ -169,12 +169,19 @@ def write_binary(path: StrPath) -> Iterator[IO[bytes]]:
         draft.unlink(missing_ok=True)
 
 
+def refuse_workbook(path: StrPath | None) -> None:
+    """Keep text out of a file whose name promises a workbook, since Excel would call it damaged."""
+    if os.fspath(path or "").lower().endswith(".xlsx"):
+        raise InputError("this output is text, and cannot be a workbook; give the file another ending", path)
+
+
 @contextmanager
 def write_text(path: StrPath | None) -> Iterator[IO[str]]:
     """Write UTF-8 atomically, gzipped if the name ends in ".gz". None and "-" are standard output."""
     if path is None or path == "-":
         yield sys.stdout
         return
+    refuse_workbook(path)
     with write_binary(path) as stream:
         packer = gzip.GzipFile("", "wb", 6, stream, mtime=0) if os.fspath(path).endswith(".gz") else None
         text = io.TextIOWrapper(packer or stream, encoding="utf-8", newline="\n")

@@ -35,7 +35,7 @@ def test_a_workbook_of_matches_or_counts_may_lie_among_the_input(cli, tmp_path):
     assert rows_of(output)[0][1][4:6] == ("NP", "tea")
     assert cli("search", "NP", tmp_path, "--count", "-o", output).status == 0
     assert rows_of(output) == [[("words", "sentences", "NP"), (2, 1, 1)]]
-    assert "cannot write a workbook" in cli("parse", "Tea helps.", "-o", output).err
+    assert "cannot be a workbook" in cli("parse", "Tea helps.", "-o", output).err
 
 
 def test_rows_past_a_sheets_end_go_to_the_next(monkeypatch):
@@ -90,3 +90,23 @@ def test_conllu_holds_no_control_character(cli, tmp_path, form):
     assert cli("parse", "-i", tmp_path / "in.jsonl", "-f", form, "-o", tmp_path / "out").status == 0
     assert "".join((tmp_path / "out").read_text("utf-8").split()).isprintable()
     assert next(read_trees(tmp_path / "out")).leaves() == ["We", "saw", "\x1b[2J", "\x9b"]
+
+
+def test_convert_goes_on_after_a_bad_file(cli, tmp_path):
+    (folder := tmp_path / "in").mkdir()
+    for name, text in {"a": "(S (NN tea))", "b": "(S (NP (NN", "c": "(S (NN jam))"}.items():
+        (folder / name).write_text(text)
+    done = cli("convert", folder)
+    assert (done.status, done.out) == (2, "(S (NN tea))\n(S (NN jam))\n")
+    assert done.err.endswith(f"could not be read in full: {folder / 'b'}\n")
+    assert cli("convert", folder / "b", folder / "b", "-o", tmp_path / "out").status == 2
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    "command", [["convert"], ["generate", "l1"], ["chunk", "--tagged", "tea/NN", "-f", "csv"]], ids=str
+)
+def test_text_is_never_given_a_workbooks_name(cli, tmp_path, command):
+    done = cli(*command, "-o", tmp_path / "out.xlsx", stdin="(S (NN tea))")
+    assert (done.status, list(tmp_path.iterdir())) == (2, [])
+    assert "cannot be a workbook" in done.err

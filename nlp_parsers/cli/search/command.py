@@ -208,7 +208,7 @@ def command(
         refuse("without --counted", measures=wanted.measures)
     for word in ready.keys() & set(wanted.given or ()):
         say(f"{word} is looked for as a word; the ready pattern is @{word}")
-    source = Inputs.of(arguments, rest, normalize, skip_malformed)
+    source = Inputs.of(arguments, rest, normalize=normalize, skip_malformed=skip_malformed)
     writer = shown.writer(run, patterns, wanted.given or [])
     if writer.SIGNS:  # a table is known for an earlier output, as a file of trees is not
         guard.expect(re.compile(b"|".join(writer.SIGNS)))

@@ -78,10 +78,17 @@ class Inputs(Source):
 
     normalize: bool = False
     skip_malformed: bool = False
+    keep_empty: bool = False
 
     @classmethod
     def of(
-        cls, source: Source, arguments: list[str], normalize: bool = False, skip_malformed: bool = False
+        cls,
+        source: Source,
+        arguments: list[str],
+        *,
+        normalize: bool = False,
+        skip_malformed: bool = False,
+        keep_empty: bool = False,
     ) -> Self:
         """The input that a command's options name, with its `arguments`, which are files or else text."""
         texts = [each for each in arguments if is_text(each)]
@@ -92,7 +99,7 @@ class Inputs(Source):
                 "if it is a pattern, put -e before each pattern"
             )
         options = asdict(replace(source, texts=texts or None, paths=paths or None))
-        return cls(**options, normalize=normalize, skip_malformed=skip_malformed)
+        return cls(**options, normalize=normalize, skip_malformed=skip_malformed, keep_empty=keep_empty)
 
     def sort(self, parse_words: bool, pack: bool) -> None:
         """Find which files are treebanks. With `pack`, their trees will travel as text.
@@ -110,11 +117,14 @@ class Inputs(Source):
         kinds = [
             "trees" if self.skip_malformed else _kind(path, self.encoding, parse_words) for path in paths
         ]
-        unsure_are_trees = "trees" in kinds or set(kinds) == {"blank"}
-        self._files = [
-            (path, kind == "trees" or (kind != "text" and unsure_are_trees))
-            for path, kind in zip(paths, kinds, strict=True)
-        ]
+        # A file that could be either goes with its neighbours.
+        is_trees = {
+            "trees": True,
+            "text": False,
+            "comments": "trees" in kinds,
+            "blank": "text" not in kinds and ("trees" in kinds or "comments" not in kinds),
+        }
+        self._files = [(path, is_trees[kind]) for path, kind in zip(paths, kinds, strict=True)]
         if self.text_column or self.id_column:
             self._files = [
                 (path, trees and input_format(path, "text") == "text") for path, trees in self._files
@@ -154,27 +164,10 @@ class Inputs(Source):
                     self._pass_over(path, error)
 
     def _trees(self, paths: list[str], number: int) -> Iterator[Record]:
-        while paths:
-            try:
-                for record in self._read_trees(paths, number):
-                    number = record.number
-                    yield record
-                return
-            except InputError as error:
-                if error.source not in paths:
-                    raise
-                self._pass_over(error.source, error)
-                paths = paths[paths.index(error.source) + 1 :]
-
-    def _pass_over(self, path: str, error: InputError) -> None:
-        if len(self._files) == 1 or isinstance(error, OverwriteError):
-            raise error
-        self.note_failure(path, error)
-
-    def _read_trees(self, paths: list[str], number: int) -> Iterator[Record]:
         source = None
         index = 0
         with reading_trees(paths, self.encoding, self.skip_malformed) as reader:
+            reader.on_failure = self._pass_over
             for tree in reader:
                 index = index + 1 if source == reader.source else 1
                 source = reader.source
@@ -188,3 +181,8 @@ class Inputs(Source):
                     origin=getattr(tree, "origin", None),
                 )
                 yield record.packed() if self._pack or self.has_text else record
+
+    def _pass_over(self, path: str, error: InputError) -> None:
+        if len(self._files) == 1 or isinstance(error, OverwriteError):
+            raise error
+        self.failures.note(path, error)

@@ -11,8 +11,9 @@ from typing import Self
 
 from nltk import Tree
 
-from nlp_parsers.errors import NLPParsersWarning, TreebankError
+from nlp_parsers.errors import InputError, NLPParsersWarning, TreebankError
 from nlp_parsers.storage.files import StrPath, expand_paths, open_input, read_lines, source_name
+from nlp_parsers.storage.guard import OverwriteError
 from nlp_parsers.treebank.formats import conllu, export, json_lines, sinica, xml_graphs
 from nlp_parsers.treebank.formats.detection import detect
 from nlp_parsers.treebank.formats.dialects import bracket_entries
@@ -24,16 +25,19 @@ class TreeReader(Iterator[Tree]):
     """The iterator that `read_trees` returns.
 
     `skipped` holds the error of each malformed tree passed over so far, and `reattached` counts the trees
-    whose branches crossed. `source` and `line` say where the latest tree starts.
+    whose branches crossed. `source` and `line` say where the latest tree starts. If `on_failure` is set,
+    it is told of each of the `files` that cannot be read, and the next is taken.
     """
 
     def __init__(
         self, files: list[str], lines_of: Callable[[str], Iterator[str]], skip_malformed: bool = False
     ) -> None:
+        self.files = files
         self.skipped: list[TreebankError] = []
         self.source: str | None = None
         self.line: int | None = None
         self.lines_read = self.reattached = 0
+        self.on_failure: Callable[[str, InputError], None] | None = None
         self._trees = self._read(files, lines_of, skip_malformed)
 
     def __iter__(self) -> Self:
@@ -52,18 +56,26 @@ class TreeReader(Iterator[Tree]):
     ) -> Iterator[Tree]:
         for file in files:
             self.source = source_name(file)
-            for line, parse in _entries(self._counted(lines_of(file)), self.source):
-                self.line = line
-                try:
-                    trees = parse()
-                except TreebankError as error:
-                    if not skip_malformed:
-                        raise
-                    self.skipped.append(TreebankError(error.cause, error.source, error.line))
-                    continue
-                if trees and vars(trees[0]).pop("reattached", False):
-                    self._note_crossing()
-                yield from trees
+            try:
+                yield from self._read_file(self._counted(lines_of(file)), self.source, skip_malformed)
+            except InputError as error:
+                if not self.on_failure or isinstance(error, OverwriteError):
+                    raise
+                self.on_failure(file, error)
+
+    def _read_file(self, lines: Iterator[str], source: str, skip_malformed: bool) -> Iterator[Tree]:
+        for line, parse in _entries(lines, source):
+            self.line = line
+            try:
+                trees = parse()
+            except TreebankError as error:
+                if not skip_malformed:
+                    raise
+                self.skipped.append(TreebankError(error.cause, error.source, error.line))
+                continue
+            if trees and vars(trees[0]).pop("reattached", False):
+                self._note_crossing()
+            yield from trees
 
     def _note_crossing(self) -> None:
         self.reattached += 1
@@ -72,7 +84,7 @@ class TreeReader(Iterator[Tree]):
                 f"{self.source}, line {self.line}: this tree has crossing branches. Here and in later "
                 "trees, the parts of a phrase that are cut off from its head are re-attached higher up"
             )
-            warnings.warn(message, NLPParsersWarning, stacklevel=4)
+            warnings.warn(message, NLPParsersWarning, stacklevel=5)
 
 
 def _lines(file: str, encoding: str | None) -> Iterator[str]:
@@ -103,7 +115,7 @@ def _entries(lines: Iterator[str], source: str) -> Entries:
         first = next((number for number, text in written if text[0] not in "#;%*"), written[0][0])
         yield first, partial(_no_trees, source, first)
     elif not found and written:
-        warnings.warn(f"{source} has only comments, and no trees", NLPParsersWarning, stacklevel=4)
+        warnings.warn(f"{source} has only comments, and no trees", NLPParsersWarning, stacklevel=5)
 
 
 def _entries_as(kind: str, lines: Iterator[str], source: str, first: int) -> Entries:
