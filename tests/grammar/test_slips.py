@@ -17,6 +17,8 @@ CLEAN = "S -> N V\nN -> 'owls' | ';'\nV -> 'fly'\n"
         *(CLEAN.replace("\n", end) for end in (";\n", " ; # so\n", "\u200b\n")),
         CLEAN.replace("|", "│"),
         CLEAN.replace("N V", "N V;"),
+        CLEAN.strip().replace("\n", "\v"),
+        "✓ " + CLEAN.strip().replace("\n", "\n▸\t"),
     ],
 )
 def test_text_from_slides(text):
@@ -37,6 +39,11 @@ def test_a_category_with_no_rule_is_no_word(phrase, slip):
     grammar = grammar_from_string(f"S -> NP flies\nNP -> {phrase} | Nominal\nNominal -> N\nN -> owl | Noun")
     undefined = [each.symbols for each in check_grammar(grammar) if each.kind == "undefined"]
     assert undefined == ([(Nonterminal(slip),)] if slip else [])
+
+
+def test_a_slip_of_one_letter_beside_a_category_that_nothing_uses():
+    grammar = grammar_from_string("S -> Det Nn\nDet -> the\nN -> owl")
+    assert grammar.productions()[0].rhs() == (Nonterminal("Det"), Nonterminal("Nn"))
 
 
 def test_a_cause_comes_before_its_consequences(tmp_path):

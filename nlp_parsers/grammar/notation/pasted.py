@@ -1,24 +1,34 @@
 """Undo what slides and word processors do to a grammar's text. Words in quotes are never changed."""
 
 import re
+from itertools import chain
 
 from nlp_parsers.grammar.notation.tokens import ARROW
 
 # Word's arrows are characters of the fonts Wingdings and Symbol. Without those they show as à, è and ®.
 _OTHER_ARROW = r"[\uf0e0\uf0e8\uf0ae\uf0de🡪🡢🡒🡺➝➞➜➙⟹⇨⭢↦]|==>|(?<=\s)[àè®](?=\s)"
 _ODD_ARROW = re.compile(rf"^(\s*(?:\d+[.)]\s*)?(?:(?!{ARROW})[^\s'\"]|(?<=\w)')+?\s*)(?:{_OTHER_ARROW})")
+# Dots, shapes, dingbats and the characters of Wingdings. A dash or an "o" needs a space after it.
 _BULLET = re.compile(
-    rf"^\s*(?:[•◦▪▫‣⁃●○■□►➢❖\uf0b7\uf0a7\uf0d8\uf076]\s*|[-*+·–—o§]\s+)(?!\s|{ARROW}|{_OTHER_ARROW})"
+    rf"^\s*(?:[•‣⁃∙\u25a0-\u25ff\u2605-\u2612\u2700-\u27bf\uf021-\uf0ff]\s*|[-*+·–—o§]\s+)(?!\s|{ARROW}|{_OTHER_ARROW})"
     rf"(?=.*?(?:{ARROW}|{_OTHER_ARROW}))"
 )
 _QUOTED = r"""(?<!\w)(?:'[^']*'|"[^"]*"|‘[^’]*’|“[^”]*”)"""
 _INVISIBLE = re.compile(rf"{_QUOTED}|([\u200b\u200e\u200f\u2060\ufeff\xad]|(?<![^\0-\x7f])[\u200c\u200d])")
 _OTHER_BAR = re.compile(rf"{_QUOTED}|([∣│｜ǀ❘¦⏐\uf07c])")
+_SOFT_BREAK = re.compile(rf"{_QUOTED}|([\v\u2028\u2029])")
 _FINAL_SEMICOLON = re.compile(r"(?<!\\);(?=\s*$|\s+(?:#|//))")
 
 
 def _outside_quotes(pattern: re.Pattern[str], replacement: str, line: str) -> str:
     return pattern.sub(lambda match: replacement if match[1] else match[0], line)
+
+
+def _split(line: str) -> list[str]:
+    """The rules on a line, where a slide has only soft line breaks between them."""
+    if line.isprintable():
+        return [line]
+    return _outside_quotes(_SOFT_BREAK, "\n", line).split("\n")
 
 
 def _without_semicolons(lines: list[str]) -> list[str]:
@@ -42,7 +52,7 @@ def mend(lines: list[str]) -> tuple[list[str], list[str]]:
     """
     assumed: dict[str, None] = {}
     mended = []
-    for line in lines:
+    for line in chain.from_iterable(map(_split, lines)):
         if not line.isascii() or "==>" in line or line.lstrip()[:2] in ("- ", "* ", "+ ", "o ", "o\t", "-\t"):
             line = _outside_quotes(_INVISIBLE, "", line)
             if bullet := _BULLET.match(line):

@@ -47,6 +47,8 @@ def likely_categories(written: list[Written], defined: Collection[str], undefine
             return True
         if name.lower() in folded:  # "np" for NP; but "if" beside IF, or "expr" under Expr, may be meant
             return name in in_phrases and bool(_USUAL_CATEGORY.fullmatch(name.upper()))
+        if capitalised and name[0].isupper() and name in in_phrases and name[:-1] in unused:
+            return True  # "Nn" beside Det, where no rule uses N
         alike = compared if capitalised and name[0].isupper() and name in in_phrases else unused
         return bool(compared) and len(name) > 2 and name[0].isupper() == capitalised and is_near(name, alike)
 
