@@ -97,6 +97,8 @@ def test_an_endless_rule_is_reported(operation):
         ("V=a\n\nadjoin (X Y) a", "one foot"),
         ("V=a\n\nremove a", "line 3, column 1: expected one of"),
         ("V=a\ndelete a", "line 2: a blank line must come"),
+        ("V=a\n\ndelete a\n\nprune a\n\nW=b\n\ndelete b", "line 5: a pattern is due"),
+        ("V=a\n\ndelete a\nW=b\n\ndelete b", "line 4, column 1: expected one of"),
         ("% so\nV=a\n% and\n< (\n\ndelete a", "line 4"),
     ],
 )
@@ -109,6 +111,11 @@ def test_mistakes_are_found_before_anything_runs(script, message):
 def test_an_operation_that_does_not_fit(operation):
     with pytest.raises(TreebankError, match="The tree is"):
         TreeRewriter("V=a < O=b ?< Q=c", operation)(Tree.fromstring(TREE))
+
+
+def test_a_comment_may_touch_the_rule():
+    rewriter = TreeRewriter.from_string("/^5%$/=a% the rate\n\nrelabel a /%/pc/% spelt out")
+    assert rewriter(Tree("X", ["5%"])) == Tree("X", ["5pc"])
 
 
 def test_hyphenated_words_are_joined():

@@ -17,14 +17,28 @@ Operation = Callable[[Surgery], None]
 _MAX_NESTING = 100
 _NAME = r"\w+(?:-\w+)*"
 _PLAIN_LABEL = r"[^\s()\[\]]+"
-_SLASHED = r"((?:[^/\\]|\\.)*)/"
-_LAST = r"(?=\s*(?:\]|$))"
-_TREE_LABEL = re.compile(rf"((?:\\.|.)*?)(@?)(?:=({_NAME})(@?))?")
-# In a replacement: an escaped character, a group, a node's label, a variable, or any other character.
-_PIECE = re.compile(rf"\\(.)|\$(\d|\{{\w+\}})|=\{{({_NAME})\}}|%\{{(\w+)\}}|(.)")
+_UP_TO_SLASH = r"((?:[^/\\]|\\.)*)/"
+_AT_END = r"(?=\s*(?:\]|$))"  # of an operation
+# In "/old/new/", the second part may have slashes of its own.
+_SUBSTITUTION = rf"/{_UP_TO_SLASH}(.*?(?<!\\)(?:\\\\)*)/{_AT_END}"
+# A label in a new tree, as in "NP", "NP@", "NP=name" and "NP=name@".
+_TREE_LABEL = re.compile(rf"(?P<label>(?:\\.|.)*?)(?P<foot>@?)(?:=(?P<name>{_NAME})(?P<late_foot>@?))?")
+# One piece of a replacement: "$1", "={node}", "%{variable}", or a character, perhaps after a backslash.
+_PIECE = re.compile(
+    rf"\$(?P<group>\d|\{{\w+\}})|=\{{(?P<node>{_NAME})\}}|%\{{(?P<variable>\w+)\}}|\\?(?P<character>.)"
+)
+_ON_EACH_NODE = {"delete": Surgery.delete, "prune": Surgery.prune, "coindex": Surgery.coindex}
 _ADJOINING = {"adjoin": Surgery.adjoin, "adjoinH": Surgery.adjoin_at_head, "adjoinF": Surgery.adjoin_at_foot}
 _VERBS = (
-    "delete prune excise relabel insert move moveprune replace createSubtree adjoin adjoinH adjoinF coindex"
+    *_ON_EACH_NODE,
+    "excise",
+    "relabel",
+    "insert",
+    "move",
+    "moveprune",
+    "replace",
+    "createSubtree",
+    *_ADJOINING,
 )
 
 
@@ -42,6 +56,8 @@ def _unescaped(text: str) -> str:
 
 
 class _Reader:
+    """Reads a line from left to right. `names` and `variables` are those that an operation may use."""
+
     def __init__(self, text: str, names: set[str], variables: Collection[str]) -> None:
         self.text = text
         self.names = names
@@ -107,11 +123,10 @@ class _Reader:
         return in_turn
 
     def operation(self) -> Operation:
-        verb = self.expect(rf"(?:{_VERBS.replace(' ', '|')})\b", f"one of {_VERBS.replace(' ', ', ')}")[0]
-        if verb in ("delete", "prune", "coindex"):
-            method = {"delete": Surgery.delete, "prune": Surgery.prune, "coindex": Surgery.coindex}[verb]
+        verb = self.expect(rf"(?:{'|'.join(_VERBS)})\b", f"one of {', '.join(_VERBS)}")[0]
+        if verb in _ON_EACH_NODE:
             names = self.several_names()
-            return lambda surgery: method(surgery, *names)
+            return lambda surgery: _ON_EACH_NODE[verb](surgery, *names)
         if verb == "insert":
             source = self.source()
             place = self.position()
@@ -148,12 +163,13 @@ class _Reader:
     def new_node(self, text: str, names: dict[str, Node], feet: list[Node]) -> Node:
         parts = _TREE_LABEL.fullmatch(text)
         assert parts is not None
-        is_plain = not parts[1]  # such as the word @
-        node = Node(text if is_plain else _unescaped(parts[1]))
-        if parts[3] and not is_plain:
-            names[parts[3]] = node
-            self.names.add(parts[3])
-        if (parts[2] or parts[4]) and not is_plain:
+        if not parts["label"]:  # the marks are the word itself, such as @
+            return Node(text)
+        node = Node(_unescaped(parts["label"]))
+        if parts["name"]:
+            names[parts["name"]] = node
+            self.names.add(parts["name"])
+        if parts["foot"] or parts["late_foot"]:
             feet.append(node)
         return node
 
@@ -181,19 +197,17 @@ class _Reader:
                 current = node if opens else current
         if needs_foot and (len(feet) != 1 or feet[0].children):
             raise self.error("this tree needs one foot: a node without children, marked as in NP@", start)
-        for node in () if needs_foot else feet:
+        if needs_foot:
+            return Template(root, names, feet[0])
+        for node in feet:  # here @ is an ordinary character
             node.label = f"{node.label}@"
-        return Template(root, names, feet[0] if needs_foot else None)
+        return Template(root, names, None)
 
     def relabelling(self, name: str) -> Operation:
-        substitution = (
-            None
-            if self.peek(rf"/{_SLASHED}{_LAST}")
-            else self.take(rf"/{_SLASHED}(.*?)(?<!\\)((?:\\\\)*)/{_LAST}")
-        )
-        if substitution:
+        is_slashed_label = self.peek(rf"/{_UP_TO_SLASH}{_AT_END}")
+        if not is_slashed_label and (substitution := self.take(_SUBSTITUTION)):
             return self.substitution(name, substitution)
-        quoted = self.take(rf"/{_SLASHED}") or self.take(r"\|((?:[^|\\]|\\.)*)\|")
+        quoted = self.take(rf"/{_UP_TO_SLASH}") or self.take(r"\|((?:[^|\\]|\\.)*)\|")
         label = _unescaped(quoted[1]) if quoted else self.expect(_PLAIN_LABEL, "a new label")[0]
 
         def relabel(surgery: Surgery) -> None:
@@ -206,26 +220,27 @@ class _Reader:
             expression = compile_expression(written[1])
         except ValueError as error:
             raise self.error(f"this regular expression cannot be used: {error}", written.start()) from None
-        pieces = list(_PIECE.finditer(written[2] + written[3]))
-        groups = {str(number): number for number in range(expression.groups + 1)} | dict(
-            expression.groupindex
-        )
+        pieces = list(_PIECE.finditer(written[2]))
+        groups = {str(number): number for number in range(expression.groups + 1)}
+        groups.update(expression.groupindex)
         for piece in pieces:
             at = written.start(2) + piece.start()
-            if piece[2] and piece[2].strip("{}") not in groups:
-                raise self.error(f"the regular expression has no group {piece[2]}", at)
-            if piece[3]:
-                self.known(piece[3], at)
-            if piece[4] and piece[4] not in self.variables:
-                raise self.error(f"the pattern has no variable {piece[4]}, as in /(.*)/#1%{piece[4]}", at)
+            if piece["group"] and piece["group"].strip("{}") not in groups:
+                raise self.error(f"the regular expression has no group {piece['group']}", at)
+            if piece["node"]:
+                self.known(piece["node"], at)
+            if (variable := piece["variable"]) and variable not in self.variables:
+                raise self.error(f"the pattern has no variable {variable}, as in /(.*)/#1%{variable}", at)
 
         def relabel(surgery: Surgery) -> None:
             def spelled(piece: re.Match[str], found: re.Match[str]) -> str:
-                if piece[2]:
-                    return found[groups[piece[2].strip("{}")]] or ""
-                if piece[3]:
-                    return surgery.node(piece[3]).text
-                return surgery.variables.get(piece[4]) or "" if piece[4] else piece[1] or piece[5]
+                if piece["group"]:
+                    return found[groups[piece["group"].strip("{}")]] or ""
+                if piece["node"]:
+                    return surgery.node(piece["node"]).text
+                if piece["variable"]:
+                    return surgery.variables.get(piece["variable"]) or ""
+                return piece["character"]
 
             node = surgery.node(name)
             try:

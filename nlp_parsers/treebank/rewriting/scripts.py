@@ -3,14 +3,17 @@
 import os
 import re
 from collections.abc import Iterator
+from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
 from nlp_parsers.errors import InputError
 from nlp_parsers.storage.files import StrPath, bundled_grammars
 
-# A % after a space or at the start of a line. That of a variable, as in #1%name and %{name}, is no comment.
-_COMMENT = re.compile(r"(?<!\S)%(?!\{\w+\}).*")
+# A % that stands against other text may be part of it: "#1%name", "%{name}", "/50%/", "\%".
+_COMMENT = re.compile(r"""(?<!\S)%(?!\{\w+\}).*|(?<!\\)(?<!#\d)%(?!\{\w+\})[^/")]*$""")
+_VERB = r"(?:delete|prune|excise|relabel|insert|move|replace|adjoin|create|coindex)\w*"
+_OPERATION = re.compile(rf"[\s\[]*(?:if (?:not )?exists|{_VERB}) +[\w(]")
 
 Lines = list[tuple[int, str]]  # each with its number
 
@@ -35,34 +38,38 @@ def find_script(name_or_path: StrPath) -> StrPath:
     return bundled[os.fspath(name_or_path)]
 
 
-def without_comment(line: str) -> str:
+def _without_comment(line: str) -> str:
     return _COMMENT.sub("", line).replace("\\%", "%").rstrip()
 
 
 def _paragraphs(text: str) -> Iterator[Lines]:
     paragraph: Lines = []
     for number, line in enumerate([*text.split("\n"), ""], 1):
-        if code := without_comment(line):
+        if code := _without_comment(line):
             paragraph.append((number, code))
         elif paragraph and not line.strip():
             yield paragraph
             paragraph = []
 
 
-def read_script(text: str, source: str) -> list[WrittenRule]:
+def read_script(text: str, source: str) -> Iterator[WrittenRule]:
+    """The rules one by one, so that the first error that is found is the first in the file.
+
+    One blank line too many or too few puts all later patterns and operations in each other's places.
+    """
     paragraphs = list(_paragraphs(text))
     if not paragraphs:
         raise InputError("there are no rules here", source)
-    # A missing blank line would put all later patterns and operations in each other's places.
-    for pattern in paragraphs[::2]:
-        for number, line in pattern[1:]:
-            if re.match(
-                r"\s*\[?(delete|prune|excise|relabel|insert|move|replace|adjoin|create|coindex)\w* \S", line
-            ):
+    for pattern, operations in zip_longest(paragraphs[::2], paragraphs[1::2]):
+        first_line = pattern[0][0]
+        for number, line in pattern:
+            if number == first_line and _OPERATION.match(line):
+                cause = "a pattern is due here; the operations of one rule have no blank line between them"
+                raise InputError(cause, source, number)
+            if _OPERATION.match(line):
                 raise InputError(
                     "a blank line must come between a pattern and its operations", source, number
                 )
-    if len(paragraphs) % 2:
-        cause = "this is read as a pattern, and needs a blank line and operations after it"
-        raise InputError(cause, source, paragraphs[-1][0][0])
-    return list(map(WrittenRule, paragraphs[::2], paragraphs[1::2]))
+        if operations is None:
+            raise InputError("this pattern needs a blank line and operations after it", source, first_line)
+        yield WrittenRule(pattern, operations)
