@@ -54,7 +54,7 @@ class MeasureWriter(Writer):
 
     def __call__(self, answer: Answer, sentence: Sentence) -> str:
         record = sentence.record
-        key: list[object] = [record.source]
+        key: list[object] = [record.source]  # of the row; for a table, also the id and the record's number
         is_table = (self.input_format or formats.by_ending(record.source, _TABLES)) in _TABLES
         if is_table and record.line is None:  # a file of trees may have a table's ending, but has lines
             key += [record.index if record.id is None else record.id, record.number]
@@ -69,13 +69,10 @@ class MeasureWriter(Writer):
         keys = list(map(json.loads, totals))
         names = ["source", "id"] if any(len(key) > 1 for key in keys) else ["source"]
         heading = [*names, *self.measures.row({})]
-        rows = [
-            [
-                *[*key, None][: len(names)],
-                *(round(value, _DECIMALS) for value in self.measures.row(sums).values()),
-            ]
-            for key, sums in zip(keys, totals.values(), strict=True)
-        ]
+        rows = []
+        for key, sums in zip(keys, totals.values(), strict=True):
+            place = [*key, None][: len(names)]  # a file that is no table has no id
+            rows.append([*place, *(round(value, _DECIMALS) for value in self.measures.row(sums).values())])
         if self.form in TABLE_FORMATS:
             return table_file(heading, rows, self.form, self.for_excel)
         records = ({"version": 1} | dict(zip(heading, row, strict=True)) for row in rows)

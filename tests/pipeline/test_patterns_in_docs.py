@@ -29,4 +29,4 @@ def test_a_doc_gives_what_search_gives(cli, doc, pattern):
 
 def test_function_tags_stay_out_of_sight(doc):
     assert all("-" not in span.label_ for group in doc.spans.values() for span in group)
-    assert complexity(doc) == complexity(load_model("en").parse_text(TEXT))
+    assert complexity(doc.sents) == complexity(doc) == complexity(load_model("en").parse_text(TEXT))

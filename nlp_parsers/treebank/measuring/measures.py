@@ -22,6 +22,7 @@ from nlp_parsers.treebank.normalizing import normalize
 from nlp_parsers.treebank.patterns.index import Index
 from nlp_parsers.treebank.patterns.pattern import TreePattern, patterns_in
 from nlp_parsers.treebank.rewriting.rewriter import TreeRewriter
+from nlp_parsers.treebank.rewriting.scripts import bundled_scripts
 
 _COLUMN = re.compile(r"%column\s+([^\s=]+)\s*(?:=(.*))?")
 
@@ -35,15 +36,16 @@ class Measures:
         self.rewriters: list[TreeRewriter] = []
         self.columns: dict[str, Formula] = {}
         for number, line in enumerate(map(str.strip, text.split("\n")), 1):
-            if line.startswith("%rewrite"):
-                name = line.removeprefix("%rewrite").strip()
-                beside = Path(source).parent / name
-                self.rewriters.append(TreeRewriter.load(beside if beside.is_file() else name, rules=rules))
-            elif line.startswith("%column"):
-                try:
+            try:
+                if line.startswith("%rewrite"):
+                    script = _script_path(line.removeprefix("%rewrite").strip(), source)
+                    self.rewriters.append(TreeRewriter.load(script, rules=rules))
+                elif line.startswith("%column"):
                     self._add_column(line)
-                except ValueError as error:
-                    raise InputError(str(error), source, number) from None
+            except InputError:  # in a script, which has its own lines
+                raise
+            except ValueError as error:
+                raise InputError(str(error), source, number) from None
         # A pattern that no formula uses is a column of its own.
         used = {name for formula in self.columns.values() for name in formula.names} | {"main_verbs"}
         self._unused = [name for name in self.patterns if name not in used and name not in self.columns]
@@ -53,11 +55,9 @@ class Measures:
             raise ValueError("a column is written as in: %column MLS = W / S")
         if column[1] in (*self.columns, "source", "id"):
             raise ValueError(f"there is already a column {column[1]}")
-        formula = Formula(column[2] or column[1])
-        for name in formula.names:
-            if name not in (*self.patterns, *self.columns, *shapes.NAMES):
-                raise ValueError(f"there is no pattern or earlier column named {name}")
-        self.columns[column[1]] = formula
+        self.columns[column[1]] = Formula(
+            column[2] or column[1], [*self.patterns, *self.columns, *shapes.NAMES]
+        )
 
     @staticmethod
     def load(
@@ -78,12 +78,9 @@ class Measures:
     def patterns_behind(self, name: str) -> dict[str, TreePattern]:
         """The patterns that a column is worked out from, or the pattern of that name."""
         names = [name]
-        for each in names:
-            names += (
-                [used for used in self.columns[each].names if used not in names]
-                if each in self.columns
-                else []
-            )
+        for each in names:  # which grows as formulas lead to others
+            if each in self.columns:
+                names += [used for used in self.columns[each].names if used not in names]
         if not (found := {each: self.patterns[each] for each in names if each in self.patterns}):
             raise InputError(
                 f"nothing is counted under the name {name}; the columns are {', '.join(self.columns)}"
@@ -115,6 +112,17 @@ class Measures:
         return {name: known[name] for name in (*self.columns, *self._unused)}
 
 
+def _script_path(name: str, source: str) -> Path:
+    """The script of that name beside a file of measures, or else a bundled one."""
+    beside = Path(source).parent / name
+    bundled = bundled_scripts()
+    if not beside.is_file() and name not in bundled:
+        raise ValueError(
+            f"there is no script {name} beside this file; the bundled ones are {', '.join(bundled)}"
+        )
+    return beside if beside.is_file() else bundled[name]
+
+
 @lru_cache(maxsize=8)
 def _bundled(text: str, profile: Profile) -> Measures:
     return Measures(text, profile.source("measures"), profile)
@@ -125,8 +133,8 @@ def complexity(
 ) -> dict[str, float]:
     """The counts and indices of the L2 Syntactic Complexity Analyzer for a text, and four more measures.
 
-    The text is its trees, one tree, a file of trees, or a parsed spaCy Doc or Span. `measures` is a file of
-    your own definitions.
+    The text is its trees, one tree, a file of trees, or one or more parsed spaCy Docs or Spans. `measures`
+    is a file of your own definitions.
 
     >>> reason = "(SBAR (IN as) (S (NP (PRP it)) (VP (VBD rained))))"
     >>> tree = Tree.fromstring(f"(S (NP (PRP We)) (VP (VBD left) {reason}))")
@@ -137,9 +145,8 @@ def complexity(
     definitions = Measures.load(measures, language)
     if isinstance(trees, str | os.PathLike):
         trees = read_trees(trees)
-    elif is_from_spacy(trees):
-        trees = hooks.doc_trees(trees)
     sums: Counter[str] = Counter()
-    for tree in [trees] if isinstance(trees, Tree) else trees:
-        sums.update(definitions.count(tree))
+    for part in [trees] if isinstance(trees, Tree) or is_from_spacy(trees) else trees:
+        for tree in hooks.doc_trees(part) if is_from_spacy(part) else [part]:
+            sums.update(definitions.count(tree))
     return definitions.row(sums)

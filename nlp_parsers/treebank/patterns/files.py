@@ -84,6 +84,9 @@ def paragraphs(lines: Iterable[str], source: str) -> Iterator[tuple[int, str, li
                 )
         elif text.startswith(("%column", "%rewrite")):
             pass  # these are for `measure`, whose files are otherwise files of patterns
+        elif re.match(r"%[a-z]", text):
+            cause = f"there is no {text.split()[0]}, only %version, and %column and %rewrite for measures"
+            raise InputError(cause, source, number)
         elif text.startswith("#"):
             comment.append(text.lstrip("# "))
             continue
