@@ -91,6 +91,14 @@ def test_the_validator_accepts_it(cli, tmp_path, data_dir):
         (RELATIVE, {"subject": "we", "verb": "do", "object": "jobs"}),
         (JOINED, {"subject": "We", "verb": "ate", "particle": "up", "object": "tea"}),
         (NEGATED, {"subject": "I", "verb": "buy", "object": "it", "negated": "n't"}),
+        (
+            "(S (NP (PRP I)) (VP (CC neither) (VP (VBD slept)) (CC nor) (VP (VBD had) (NP (NN tea)))))",
+            {"subject": "I", "verb": "had", "object": "tea", "negated": "nor"},
+        ),
+        (
+            "(S (NP (PRP I)) (VP (VBD saw) (NP (PRP her)) (NP (NNP Sunday) (NN night))))",
+            {"subject": "I", "verb": "saw", "object": "her"},
+        ),
     ],
 )
 def test_triples(tree, expected):
