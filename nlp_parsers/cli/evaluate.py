@@ -7,14 +7,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from nlp_parsers import formats
 from nlp_parsers.cli.console import say
 from nlp_parsers.cli.convert import SkipMalformed, reading_trees
 from nlp_parsers.cli.options import Encoding, FunctionTags, Jobs, Output, Scheduler, refuse
 from nlp_parsers.cli.score import Beta, Canonical, Conlleval, Details, Json, print_score
 from nlp_parsers.errors import InputError
+from nlp_parsers.storage.files import refuse_workbook, write_whole
 
 if TYPE_CHECKING:
     from nltk import Tree
+
+    from nlp_parsers.evaluation.bracketing import Pair
 
 # NLTK's reader keeps only the first three unless it is told.
 _CONLL2000_TYPES = ("NP", "VP", "PP", "ADJP", "ADVP", "CONJP", "INTJ", "LST", "PRT", "SBAR", "UCP")
@@ -75,7 +79,7 @@ def command(
     skip_malformed: SkipMalformed = False,
     encoding: Encoding = None,
 ) -> None:
-    """Run a parser or a chunker on gold sentences, and score it."""
+    """Run a parser or a chunker on gold sentences, and score it. An --output in .html shows the errors."""
     from nltk import ChunkParserI
 
     from nlp_parsers.chunking.corpus import chunked_sentences, looks_chunked
@@ -85,6 +89,8 @@ def command(
 
     if bool(gold) == bool(corpus):
         raise InputError("give either gold files or --corpus, as in: nlp-parsers evaluate --corpus treebank")
+    refuse_workbook(output)
+    for_page: list[Pair] = []
     with ExitStack() as stack:
         if corpus:
             sentences, chunked = _corpus(corpus)
@@ -108,8 +114,15 @@ def command(
             options = {} if beta is None else {"beta": beta}
         else:
             refuse("to parse trees", beta=beta, conlleval=conlleval)
+            if formats.by_ending(output, ["html"]) and not as_json:
+                options["collect"] = for_page
         sentences = islice(sentences, limit) if limit else sentences
         score = evaluate(system, sentences, jobs=jobs, scheduler=scheduler, **options)
     if function_tags and not score.function_tags.gold:
         say("The gold trees have no function tags to score.")
-    print_score(score, output, as_json=as_json, details=details, conlleval=conlleval)
+    if for_page:
+        from nlp_parsers.display.report import error_report
+
+        write_whole(output, error_report(score.tables_for_report(), [for_page]))
+    else:
+        print_score(score, output, as_json=as_json, details=details, conlleval=conlleval)

@@ -63,7 +63,7 @@ def _analysis(gold: "Trees", systems: "Sequence[Trees]", canonical: bool, form: 
     if len(systems) == 1:
         sides = pairing.Side(gold, "gold"), pairing.Side(systems[0], "test")
         scored = [list(bracketing.pairs(*sides, PUNCTUATION, canonical))]
-        summary = tables.as_html(scores.score_pairs(scored[0]).tables_for_report())
+        summary = scores.score_pairs(scored[0]).tables_for_report()
     else:
         sentences = list(significance.both_systems(gold, systems[0], systems[1], canonical, PUNCTUATION))
         comparison = significance.compare_pairs(sentences)
@@ -75,7 +75,7 @@ def _analysis(gold: "Trees", systems: "Sequence[Trees]", canonical: bool, form: 
         beside = [comparison.table(), *scores.side_by_side([first, second])]
         if form == "text":
             return tables.as_text(beside)
-        summary = tables.as_html(beside[:2])
+        summary = beside[:2]  # the test of significance, and the mistakes by kind
     from nlp_parsers.display.report import error_report
 
     return error_report(summary, scored)

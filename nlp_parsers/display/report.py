@@ -9,8 +9,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from nlp_parsers.display.escaping import markup
-from nlp_parsers.evaluation.bracketing import Bracketing, Pair
+from nlp_parsers.evaluation.bracketing import Bracket, Bracketing, Pair
 from nlp_parsers.evaluation.mistakes import find_mistakes
+from nlp_parsers.evaluation.tables import Table, as_html
 
 MOST_SENTENCES = 500
 _START = """<!doctype html>
@@ -21,12 +22,15 @@ body { font: 15px/1.4 system-ui, sans-serif; margin: 1.5em; color: #1b1b1b; back
 table { border-spacing: 3px; margin: 0 0 1em }
 th, td { padding: 0 .5em }
 section th { text-align: left }
-section { border-top: 1px solid #bbb; overflow-x: auto }
+section { border-top: 1px solid #bbb }
+section div { overflow-x: auto }
+section td span { position: sticky; left: .3em; right: .3em }
 section td { text-align: center; white-space: nowrap; padding: 0 .3em }
 .right, .missing, .extra { font-size: 13px; border-radius: 3px; padding: 0 .3em }
 .right { background: #e8e8e8 }
 .missing { background: #cfe4ff; outline: 2px dashed #0b57b0; outline-offset: -2px; font-weight: bold }
 .extra { background: #ffd9c9; outline: 2px solid #b23200; outline-offset: -2px; font-weight: bold }
+li em { color: #b23200; padding: 0 .5em }
 .words td { font-weight: 600; font-size: 16px }
 </style>
 <h1>Parsing errors</h1>
@@ -38,15 +42,16 @@ _LEGEND = (
 )
 
 
-def _wrong(flat: Bracketing, other: Bracketing | None) -> Counter[tuple[int, int, str]]:
+def _wrong(flat: Bracketing, other: Bracketing | None) -> Counter[Bracket]:
     return Counter(flat.brackets) - Counter(other.brackets if other else ())
 
 
-def wrong_brackets(pair: Pair) -> int:
+def _cost(pair: Pair) -> int:
+    """The number of missing and extra brackets."""
     return _wrong(pair.gold, pair.test).total() + (_wrong(pair.test, pair.gold).total() if pair.test else 0)
 
 
-def _rows(flat: Bracketing, wrong: Counter[tuple[int, int, str]], fault: str) -> list[str]:
+def _rows(flat: Bracketing, wrong: Counter[Bracket], fault: str) -> list[str]:
     """The cells of a tree's rows, from the lowest phrases up."""
     heights = [0] * len(flat.words)
     rows: list[list[str]] = []
@@ -62,7 +67,7 @@ def _rows(flat: Bracketing, wrong: Counter[tuple[int, int, str]], fault: str) ->
             rows[level].append(f'<td colspan="{start - filled[level]}"></td>')
         kind = fault if wrong[bracket] > 0 else "right"
         wrong[bracket] -= 1
-        rows[level].append(f'<td colspan="{end - start}" class="{kind}">{markup(label)}</td>')
+        rows[level].append(f'<td colspan="{end - start}" class="{kind}"><span>{markup(label)}</span></td>')
         filled[level] = end
     return ["".join(row) for row in rows]
 
@@ -76,32 +81,33 @@ def _block(name: str, rows: list[str]) -> str:
 
 def _section(number: int, parses: Sequence[Pair], names: Sequence[str]) -> Iterator[str]:
     gold = parses[0].gold
-    missing: Counter[tuple[int, int, str]] = Counter()
+    missing: Counter[Bracket] = Counter()
     for pair in parses:
         missing |= _wrong(gold, pair.test)
-    counts = " and ".join(str(wrong_brackets(pair)) for pair in parses)
+    counts = " and ".join(str(_cost(pair)) for pair in parses)
     words = '<tr class="words"><th></th>' + "".join(f"<td>{markup(word)}</td>" for word in gold.words)
-    yield f"<section><h3>Sentence {number}. Wrong brackets: {counts}</h3><table>"
+    yield f'<section><h3>Sentence {number}. Wrong brackets: {counts}</h3><div tabindex="0"><table>'
     yield _block("Gold", _rows(gold, missing, "missing")[::-1])
     notes = []
     for name, (_, _, test) in zip(names, parses, strict=True):
         yield words + _block(name, _rows(test, _wrong(test, gold), "extra") if test else [])
+        whose = f"{markup(name)}, " if len(names) > 1 else ""
         if test is None:
-            notes.append(f"{name}: no parse")
-        else:
-            notes += [
-                f"{name}, {each.kind}: {each.describe(gold.words)}" for each in find_mistakes(gold, test)
-            ]
-    yield "</table><ul>" + "".join(f"<li>{markup(note)}</li>" for note in notes) + "</ul></section>"
+            notes.append(f"{whose}<b>no parse</b>")
+        for mistake in find_mistakes(gold, test) if test else ():
+            right, wrong = map(markup, mistake.both_ways(gold.words))
+            notes.append(f"{whose}<b>{mistake.kind}</b>: {right} <em>parsed as</em> {wrong}")
+    yield "</table></div><ul>" + "".join(f"<li>{note}</li>" for note in notes) + "</ul></section>"
 
 
-def error_report(summary: str, systems: Sequence[Sequence[Pair]]) -> str:
-    """The page, for one system's sentences or two. `summary` is HTML."""
+def error_report(summary: list[Table], systems: Sequence[Sequence[Pair]]) -> str:
+    """The page, for one system's sentences or two."""
     names = ["Test"] if len(systems) == 1 else ["First", "Second"]
     numbered = list(enumerate(zip(*systems, strict=True), 1))
-    costs = {number: sum(map(wrong_brackets, parses)) for number, parses in numbered}
+    costs = {number: sum(map(_cost, parses)) for number, parses in numbered}
     faulty = [each for each in numbered if costs[each[0]]]
     worst = heapq.nlargest(MOST_SENTENCES, faulty, key=lambda each: costs[each[0]])
-    heading = f"<h2>The worst {len(worst):,} of {len(faulty):,} sentences with errors</h2>"
+    shown = f"the worst {len(worst):,}" if len(worst) < len(faulty) else "the worst first"
+    heading = f"<h2>Sentences with errors: {len(faulty):,} of {len(numbered):,}, {shown}</h2>"
     sections = (part for number, parses in worst for part in _section(number, parses, names))
-    return "\n".join([_START, summary, heading, _LEGEND, *sections, "</html>\n"])
+    return "\n".join([_START, as_html(summary), heading, _LEGEND, *sections, "</html>\n"])

@@ -42,6 +42,9 @@ _NOMINALS = {"NP", "NML", "NX", "NAC", "WHNP"}
 _WITHIN_NOMINALS = {"NML", "NX", "NAC", "QP", "ADJP", "JJP"}
 _MOST_WORDS_SHOWN = 12
 
+Stretch = tuple[int, int]
+Mends = list[tuple[list[Bracket], list[Bracket]]]  # sets of missing and extra brackets that go together
+
 
 class Mistake(NamedTuple):
     """`start` and `end` bound the words that were moved or wrongly bracketed."""
@@ -56,13 +59,15 @@ class Mistake(NamedTuple):
     def cost(self) -> int:
         return len(self.missing) + len(self.extra)
 
-    def describe(self, words: list[str]) -> str:
-        """The words around the mistake, with the gold brackets that are missing and the test's instead."""
+    def both_ways(self, words: list[str]) -> tuple[str, str]:
+        """The words around the mistake: with the missing gold brackets, and with the parse's extra ones."""
         wrong = self.missing + self.extra
         start = min(bracket[0] for bracket in wrong)
         end = max(bracket[1] for bracket in wrong)
-        gold, test = (_bracketed(words, start, end, side) for side in (self.missing, self.extra))
-        return f"{gold}  parsed as  {test}"
+        return _bracketed(words, start, end, self.missing), _bracketed(words, start, end, self.extra)
+
+    def describe(self, words: list[str]) -> str:
+        return "  parsed as  ".join(self.both_ways(words))
 
 
 def _bracketed(words: list[str], start: int, end: int, brackets: list[Bracket]) -> str:
@@ -123,6 +128,8 @@ class _Shape:
 
 
 class _Grouper:
+    """The wrong brackets that no mistake explains yet. `labels`, `moves` and `rest` take them in turn."""
+
     def __init__(self, gold: Bracketing, test: Bracketing) -> None:
         self.missing = Counter(gold.brackets) - Counter(test.brackets)
         self.extra = Counter(test.brackets) - Counter(gold.brackets)
@@ -139,7 +146,7 @@ class _Grouper:
             if found := next((each for each in self.extra if each[:2] == wanted[:2]), None):
                 yield self.take("wrong label", wanted[0], wanted[1], [wanted], [found])
 
-    def _possible_moves(self) -> dict[tuple[int, int], list[tuple[list[Bracket], list[Bracket]]]]:
+    def _possible_moves(self) -> dict[Stretch, Mends]:
         """For each stretch, the sets of missing and extra brackets that moving it would mend."""
         moves = defaultdict(list)
         for wanted, found in product(self.missing, self.extra):
@@ -156,10 +163,10 @@ class _Grouper:
         return moves
 
     def moves(self) -> Iterator[Mistake]:
-        def promise(
-            move: tuple[tuple[int, int], list[tuple[list[Bracket], list[Bracket]]]],
-        ) -> tuple[int, bool]:
-            return sum(len(missing + extra) for missing, extra in move[1]), move[0] in self.gold.spans
+        def promise(move: tuple[Stretch, Mends]) -> tuple[int, bool]:
+            """How many brackets a move mends. Among equals, moving a gold phrase comes first."""
+            stretch, mended = move
+            return sum(len(missing + extra) for missing, extra in mended), stretch in self.gold.spans
 
         for (start, end), mended in sorted(self._possible_moves().items(), key=promise, reverse=True):
             missing: list[Bracket] = []

@@ -13,9 +13,10 @@ from nltk import ChunkParserI, ParserI, Tree
 from nlp_parsers.chunking.from_trees import ParserChunker
 from nlp_parsers.corpus.parallel import parse_corpus
 from nlp_parsers.errors import InputError, NLPParsersWarning
+from nlp_parsers.evaluation.bracketing import Pair, pairs
 from nlp_parsers.evaluation.chunks import evaluate_chunker
-from nlp_parsers.evaluation.pairing import installed_corpus, open_trees
-from nlp_parsers.evaluation.scores import ParsevalScore, parseval
+from nlp_parsers.evaluation.pairing import Side, installed_corpus, open_trees
+from nlp_parsers.evaluation.scores import ParsevalScore, score_pairs
 from nlp_parsers.languages import profile_of
 from nlp_parsers.route import route_for
 from nlp_parsers.route.base import is_fragmented
@@ -65,8 +66,12 @@ def score_parsing(
     punctuation: Collection[str] = PUNCTUATION,
     encoding: str | None = None,
     progress: bool = True,
+    collect: list[Pair] | None = None,
 ) -> ParsevalScore:
-    """Score a function that maps a stream of sentences to their trees, in order."""
+    """Score a function that maps a stream of sentences to their trees, in order.
+
+    Each sentence's gold and test brackets are added to `collect`, for a report of the errors.
+    """
     trees = open_trees(gold, encoding)
     total = len(trees) if isinstance(trees, Sized) and max_length is None else None
     seconds = 0.0
@@ -102,9 +107,12 @@ def score_parsing(
     for_scoring, for_parsing = tee(prepared())
     with progress_bar(progress, total) as report:
         parses = timed(parse_all(sentences(for_parsing)), report)
-        score = parseval(
-            (tree for tree, _ in for_scoring), parses, canonical=canonical, punctuation=punctuation
-        )
+        gold_side = Side((tree for tree, _ in for_scoring), "gold")
+        scored: Iterable[Pair] = pairs(gold_side, Side(parses, "test"), punctuation, canonical)
+        if collect is not None:
+            scored = list(scored)
+            collect += scored
+        score = score_pairs(scored)
     score.seconds, score.fragmented = max(seconds, 0.0), fragmented
     return score
 

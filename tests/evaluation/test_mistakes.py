@@ -78,5 +78,13 @@ def test_two_parsers_side_by_side_and_on_a_page(cli, tmp_path):
     assert cli(*arguments, "-o", tmp_path / "page.html").status == 0
     page = (tmp_path / "page.html").read_text("utf-8")
     assert page.index("Sentence 2.") < page.index("Sentence 1.")
-    assert 'class="extra">PP<' in page
+    assert 'class="extra"><span>PP<' in page
     assert "<i>" not in page
+
+
+def test_evaluate_writes_the_page_too(cli, tmp_path):
+    (tmp_path / "g.cfg").write_text("S -> X V\nX -> N\nN -> 'owls'\nV -> 'hoot'")
+    (tmp_path / "gold").write_text("(S (NP (N owls)) (V hoot))")
+    page = tmp_path / "page.html"
+    assert cli("evaluate", tmp_path / "gold", "-g", tmp_path / "g.cfg", "-o", page).status == 0
+    assert "<b>wrong label</b>: [NP owls] <em>parsed as</em> [X owls]" in page.read_text("utf-8")
