@@ -72,7 +72,7 @@ def split_lines(text: str, route: Route) -> list[Item]:
     """For a grammar, each line is a sentence, and ε is the empty one unless it is a word of the grammar."""
     splitter = route.splitter()
     has_the_word = any(_EMPTY_SENTENCE in rule.rhs() for rule in route.parser.grammar().productions())
-    items = []
+    items: list[Item] = []
     for line in re.finditer(r"[^\r\n]+", text):
         if line[0].strip():
             is_empty = line[0].strip() == _EMPTY_SENTENCE and not has_the_word

@@ -63,6 +63,8 @@ def test_a_model_brings_its_language(tab, serve, tmp_path):
     tab.keyboard.press("Enter")
     tab.locator("svg text", has_text="nw.groep-su").hover()
     expect(tab.locator(".meaning")).to_have_text("nw.groep-su: noun group, subject")
+    tab.locator("svg text", has_text="TOP").hover()
+    expect(tab.locator(".meaning")).to_have_text("TOP: the whole sentence")
     tab.get_by_label("Checked").check()
     with tab.expect_download() as saving:
         tab.get_by_role("button", name="Save the checked trees").click()

@@ -6,7 +6,7 @@ let known = { phrases: {}, tags: {}, functions: {} };
 const lookUp = (table, label) => (Object.hasOwn(table, label) ? table[label] : undefined);
 
 // For NP-SBJ this gives "noun phrase, subject", and for a label that the language's profile lacks, nothing.
-export function meaningOf(label, isTag) {
+function meaningOf(label, isTag) {
   const [first, second] = isTag ? [known.tags, known.phrases] : [known.phrases, known.tags];
   const whole = lookUp(first, label) ?? lookUp(second, label);
   if (whole) return whole;
@@ -30,7 +30,7 @@ export function learnLabels(labels) {
 export function explainLabels(tree, line) {
   for (const node of tree.nodes.filter(({ children }) => children.length)) {
     const label = node.text.textContent;
-    const meaning = meaningOf(label, !node.children[0].children.length);
+    const meaning = meaningOf(label, !node.children[0].children.length) || (label === "TOP" ? "the whole sentence" : "");
     if (!meaning) continue;
     const old = node.group.querySelector("title");
     const title = old ?? node.group.insertBefore(document.createElementNS(tree.svg.namespaceURI, "title"), node.group.firstChild);
