@@ -104,3 +104,16 @@ def test_a_faulty_profile(text, cause, folder):
 def test_bare_words_get_the_tags_that_the_rules_use():
     assert tagger_for("es", load_rules("english").rules) == "en"
     assert tagger_for("es", f"SN -> {' '.join(load_profile('es').tags)}") == tagger_for("es") == "es"
+
+
+@pytest.mark.parametrize(
+    ("code", "phrase", "function"), [("es", "sn", "suj"), ("fr", "NP", "SUJ"), ("ja", "PP", "SBJ2")]
+)
+def test_function_tags_are_those_of_the_profile(code, phrase, function):
+    tree = Tree.fromstring(f"(S ({phrase}-{function} (N one)) ({phrase} (N two)))")
+    subjects = TreePattern("@subjects", language=code, ignore_function_tags=True)
+    assert subjects.uses_function_tags
+    assert subjects.findall(tree) == [tree[0]]
+    plain = TreePattern(phrase, language=code, ignore_function_tags=True)
+    assert not plain.uses_function_tags
+    assert plain.findall(tree) == list(tree)

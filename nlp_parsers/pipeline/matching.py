@@ -11,7 +11,7 @@ from nlp_parsers.pipeline.extensions import sentence_trees
 from nlp_parsers.pipeline.parses import Constituents, Parse
 from nlp_parsers.pipeline.records import DocSentence
 from nlp_parsers.treebank.nodes import category
-from nlp_parsers.treebank.patterns.labels import without_functions
+from nlp_parsers.treebank.patterns.functions import FunctionTags
 from nlp_parsers.treebank.patterns.pattern import TreeMatch, TreePattern
 
 
@@ -84,11 +84,11 @@ def match_spans(pattern: TreePattern, parsed: object, namings: bool, repeats: bo
     whole = _whole(parsed)
     doc = whole.doc
 
-    def as_span(match: TreeMatch, sentence: DocSentence, hide_functions: bool) -> MatchSpan:
+    def as_span(match: TreeMatch, sentence: DocSentence, hidden: FunctionTags | None) -> MatchSpan:
         start, end = match.span
-        label = without_functions(match.label) if hide_functions else match.label
+        label = hidden.removed(match.label) if hidden else match.label
         span = MatchSpan(doc, sentence.indices[start], sentence.indices[end - 1] + 1, label)
-        span.named = {name: as_span(match[name], sentence, hide_functions) for name in match.named}
+        span.named = {name: as_span(match[name], sentence, hidden) for name in match.named}
         span.variables = match.variables
         span._names = pattern.names
         return span
@@ -96,9 +96,10 @@ def match_spans(pattern: TreePattern, parsed: object, namings: bool, repeats: bo
     for sentence, tree in sentence_trees(doc, whole.start, whole.end):
         if tree is None:
             continue
-        tagged = _with_functions(doc, sentence) if pattern.uses_function_tags else None
-        searcher = pattern.ignoring_function_tags if tagged else pattern
+        searcher = pattern._in_language(records.language_at(doc, sentence))
+        tagged = _with_functions(doc, sentence) if searcher.uses_function_tags else None
+        searcher = searcher.ignoring_function_tags if tagged else searcher
         for match in searcher.finditer(tagged or tree, namings=namings, repeats=repeats):
-            span = as_span(match, sentence, bool(tagged))
+            span = as_span(match, sentence, searcher._functions if tagged else None)
             if whole.start <= span.start and span.end <= whole.end:
                 yield span

@@ -112,6 +112,12 @@ def store_heads(doc: Doc, sentences: Sequence[DocSentence], profile: Profile) ->
         doc.user_data.update({_key(HEADS, sentence.offsets[0]): note for sentence in sentences})
 
 
+def language_at(doc: Doc, sentence: DocSentence) -> str:
+    """The code of the bundled profile that fits a sentence's tree."""
+    note = doc.user_data.get(_key(HEADS, sentence.offsets[0]), DEFAULT)
+    return str(note) if note in bundled_languages() else NEUTRAL
+
+
 def head_rules_at(doc: Doc, sentence: DocSentence) -> HeadRules:
     return _noted_rules(doc.user_data.get(_key(HEADS, sentence.offsets[0]), DEFAULT))
 

@@ -19,6 +19,7 @@ from nlp_parsers.treebank.nodes import Child, category, fold, function_of, tagge
 from nlp_parsers.treebank.normalizing import normalize
 from nlp_parsers.treebank.patterns.conditions import Condition
 from nlp_parsers.treebank.patterns.files import paragraphs
+from nlp_parsers.treebank.patterns.functions import function_tags_of
 from nlp_parsers.treebank.patterns.index import Index
 from nlp_parsers.treebank.patterns.matching import Bindings, Compiler, Run, Search
 from nlp_parsers.treebank.patterns.syntax import read_pattern
@@ -59,7 +60,7 @@ def _sections_of(profile: Profile) -> dict[str, _Section]:
     if text is None:
         raise InputError(f"no rules for Universal Dependencies are known for the labels of {profile.name}")
     source = profile.source("dependencies")
-    compiler = Compiler(ignore_function_tags=True)
+    compiler = Compiler(ignored=function_tags_of(profile))
     sections: dict[str, _Section] = defaultdict(_Section)
     parts: dict[str, Condition] = {}
     section = ""

@@ -213,6 +213,7 @@ READY = {
     "passives": "grown in Assam",
     "coordinations": "Stop or I will be toast",
     "questions": "Why has he left to eat",
+    "triples": "gave|grown",
 }
 
 

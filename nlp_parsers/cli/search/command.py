@@ -159,7 +159,7 @@ def command(
     wanted: Wanted,
     shown: Shown,
     model: Annotated[
-        str | None, option("--model", "-m", metavar="MODEL", text="For text: en, en-roberta, or a file.")
+        str | None, option("--model", "-m", metavar="MODEL", text="For text: a bundled name or a file.")
     ] = None,
     function_tags: FunctionTags = False,
     normalize: Normalize = False,
@@ -173,7 +173,7 @@ def command(
     from nlp_parsers.cli.search.inputs import Inputs
     from nlp_parsers.corpus.searching import Finder, SearchJob
     from nlp_parsers.corpus.writers.matches import JsonRows
-    from nlp_parsers.languages import DEFAULT, profile_of
+    from nlp_parsers.languages import DEFAULT, load_profile, profile_of
     from nlp_parsers.models.loading import has_function_tags, with_function_tags
     from nlp_parsers.opening import Choice
     from nlp_parsers.opening.choice import file_digest
@@ -181,6 +181,7 @@ def command(
     from nlp_parsers.text.splitting import Splitter
     from nlp_parsers.treebank import TreePattern
     from nlp_parsers.treebank.measuring.measures import Measures
+    from nlp_parsers.treebank.patterns.functions import function_tags_of
 
     # A model's own labels decide what the ready patterns are, so one that is named is opened first.
     choice = Choice(model=model, language=arguments.language, function_tags=function_tags)
@@ -226,10 +227,9 @@ def command(
         refuse("to treebanks", model=model, function_tags=function_tags)
     elif has_function_tags(parser := parser or open_parser(choice)) and useful:
         parser = with_function_tags(parser)
-    writer.hide_functions = source.has_text and useful and not function_tags
-    in_text = wanted.compile(
-        written, rules=rules, language=language, ignore_function_tags=writer.hide_functions
-    )
+    hides_functions = source.has_text and useful and not function_tags
+    writer.hidden = function_tags_of(load_profile(language)) if hides_functions else None
+    in_text = wanted.compile(written, rules=rules, language=language, ignore_function_tags=hides_functions)
     in_text = patterns if measures else in_text
     route = route_for(parser, Wishes())
     job = SearchJob(

@@ -13,7 +13,7 @@ from nlp_parsers.corpus.writers.tables import TABLE_FORMATS, WORKBOOK_SIGN, Row,
 from nlp_parsers.text.documents import Sentence, word_of
 from nlp_parsers.treebank import TreeMatch, format_tree
 from nlp_parsers.treebank.nodes import fold, tagged_words
-from nlp_parsers.treebank.patterns.labels import without_functions
+from nlp_parsers.treebank.patterns.functions import FunctionTags
 
 # Characters that Unicode keeps out of text. A terminal turns them into colour.
 MARK_ON = "\ufdd0"
@@ -42,10 +42,10 @@ def _text(match: TreeMatch, sentence: Sentence) -> str:
 
 @dataclass(kw_only=True)
 class MatchWriter(Writer):
-    """`hide_functions` leaves out function tags that a model added only for the patterns' sake."""
+    """The `hidden` function tags are left out: a model added them only for the patterns' sake."""
 
     patterns: list[str]
-    hide_functions: bool = False
+    hidden: FunctionTags | None = None
     colour: bool = False
 
     def __call__(self, answer: Answer, sentence: Sentence) -> str:
@@ -56,7 +56,7 @@ class MatchWriter(Writer):
         raise NotImplementedError
 
     def _label(self, label: str, answer: Found) -> str:
-        return without_functions(label) if self.hide_functions and not answer.read_at else label
+        return self.hidden.removed(label) if self.hidden and not answer.read_at else label
 
 
 @dataclass(kw_only=True)
@@ -79,7 +79,7 @@ class Lines(MatchWriter):
                 yield str(node)
             elif self.words:
                 yield " ".join(word for word, _ in tagged_words(node))
-            elif self.hide_functions:
+            elif self.hidden:
                 yield format_tree(fold(node, lambda at, below: Tree(self._label(at.label(), answer), below)))
             else:
                 yield format_tree(node)

@@ -9,6 +9,7 @@ import regex
 from nlp_parsers.errors import LimitError
 from nlp_parsers.treebank.nodes import WRAPPERS
 from nlp_parsers.treebank.patterns.conditions import Label
+from nlp_parsers.treebank.patterns.functions import FunctionTags
 from nlp_parsers.treebank.patterns.index import WRAPPER_MARK
 
 EXPRESSION_SECONDS = 1.0
@@ -17,10 +18,6 @@ _MOST_REMEMBERED = 100_000
 
 _ASCII_MARKS = {"p": r"[!-/:-@\[-`{-~]", "P": r"[^!-/:-@\[-`{-~]"}
 _BASIC = re.compile(r"-[^-]+-|(?:[RP]-(?=SIMPX))?.[^-=|#^~_]*|", re.DOTALL)
-_FUNCTIONS = "ADV|BNF|CLF|CLR|DIR|DTV|EXT|HLN|IMP|LGS|LOC|MNR|NOM|PRD|PRP|PUT|SBJ|TMP|TPC|TTL|VOC"
-_TAGGED = re.compile(rf"([A-Z]+)(?:-(?:{_FUNCTIONS}))+")
-# PRP is a part of speech too, and ADV and LOC begin other labels.
-_NAMES_A_FUNCTION = re.compile(rf"-\W*(?:{_FUNCTIONS})\b|\b(?!PRP|ADV)(?:{_FUNCTIONS})\b")
 
 
 def compile_expression(text: str, ignore_case: bool = False) -> "regex.Pattern[str]":
@@ -41,32 +38,21 @@ def compile_expression(text: str, ignore_case: bool = False) -> "regex.Pattern[s
         raise ValueError("it is too large") from None
 
 
-def without_functions(label: str) -> str:
-    """A label without the Penn function tags. Unlike `category`, this leaves hyphenated words alone."""
-    return tagged[1] if (tagged := _TAGGED.fullmatch(label)) else label
-
-
-def names_a_function(label: Label) -> bool:
-    """Whether a description mentions one of the Penn function tags, such as SBJ."""
-    sources = [*label.texts, *(expression.pattern for expression in label.expressions)]
-    return any(map(_NAMES_A_FUNCTION.search, sources))
-
-
 Verdict = bool | list[tuple[str, str | None]]
 
 
 class Verdicts(dict[str, Verdict]):
     """Maps a label to something true if it fits: the values of the variables, where there are any."""
 
-    def __init__(self, label: Label, ignore_function_tags: bool) -> None:
+    def __init__(self, label: Label, ignored: FunctionTags | None) -> None:
         self._label = label
-        self._strip = ignore_function_tags and not names_a_function(label)
+        self._ignored = None if ignored and ignored.are_named_in(label) else ignored
         self._asks_for_root = "ROOT" in label.texts or any("ROOT" in e.pattern for e in label.expressions)
 
     def lookup(self) -> Callable[[str], Verdict]:
         """The quickest function that gives a verdict. Plain labels need nothing worked out for a new word."""
         label = self._label
-        if label.expressions or label.basic or self._strip:
+        if label.expressions or label.basic or self._ignored:
             return self.__getitem__
         roots = {WRAPPER_MARK + text for text in WRAPPERS if self[WRAPPER_MARK + text]}
         return (label.texts | roots).__contains__
@@ -84,8 +70,8 @@ class Verdicts(dict[str, Verdict]):
         label = self._label
         if label.basic:
             text = _BASIC.match(text)[0]  # type: ignore[index]
-        elif self._strip:
-            text = without_functions(text)
+        elif self._ignored:
+            text = self._ignored.removed(text)
         if text in label.texts:
             return True
         for expression in label.expressions:

@@ -23,8 +23,9 @@ from nlp_parsers.treebank.patterns.conditions import (
     Related,
     walk,
 )
+from nlp_parsers.treebank.patterns.functions import FunctionTags
 from nlp_parsers.treebank.patterns.index import Index
-from nlp_parsers.treebank.patterns.labels import Verdicts, without_functions
+from nlp_parsers.treebank.patterns.labels import Verdicts
 from nlp_parsers.treebank.patterns.relations import SWEPT, Relation, chain, relation, sweep
 
 LARGE_TREE = 400  # nodes, from which one sweep of the tree beats a search from each node
@@ -82,15 +83,18 @@ def _relation(symbol: str) -> Relation:
 
 
 class Compiler:
-    """With `repeats`, a search gives a result for each way to match, also where no name tells them apart."""
+    """Only the labels that name one see the `ignored` function tags.
 
-    def __init__(self, ignore_function_tags: bool, repeats: bool = False) -> None:
-        self._ignore_function_tags = ignore_function_tags
+    With `repeats`, a search gives a result for each way to match, also where no name tells them apart.
+    """
+
+    def __init__(self, ignored: FunctionTags | None, repeats: bool = False) -> None:
+        self._ignored = ignored
         self._repeats = repeats
         self._verdicts: dict[Label, Verdicts] = {}
 
     def verdicts(self, label: Label) -> Verdicts:
-        return self._verdicts.setdefault(label, Verdicts(label, self._ignore_function_tags))
+        return self._verdicts.setdefault(label, Verdicts(label, self._ignored))
 
     def candidates(self, condition: Condition) -> Callable[[Index], Iterable[int]]:
         """The nodes that are worth trying, going by the label that comes first."""
@@ -194,7 +198,7 @@ class Compiler:
             case Name("same", name):
                 return lambda run, node, bound: (bound,) if bound.get(name) == node else ()
             case Name(_, name):
-                seen: Callable[[str], str] = without_functions if self._ignore_function_tags else str
+                seen: Callable[[str], str] = self._ignored.removed if self._ignored else str
                 return lambda run, node, bound: (
                     (bound,)
                     if name in bound and seen(run.tree.label(bound[name])) == seen(run.tree.label(node))

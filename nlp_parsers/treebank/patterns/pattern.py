@@ -16,8 +16,8 @@ from nlp_parsers.treebank.heads import HeadRules, head_rules_of
 from nlp_parsers.treebank.nodes import Child, is_from_spacy
 from nlp_parsers.treebank.patterns.conditions import Condition, Label, Name, walk
 from nlp_parsers.treebank.patterns.files import lookup_in, read_entries, ready_entries
+from nlp_parsers.treebank.patterns.functions import function_tags_of
 from nlp_parsers.treebank.patterns.index import Index
-from nlp_parsers.treebank.patterns.labels import names_a_function
 from nlp_parsers.treebank.patterns.matching import Bindings, Compiler, Run, Search, stopped
 from nlp_parsers.treebank.patterns.syntax import read_pattern
 
@@ -91,7 +91,8 @@ class TreePattern(Portable):
     a function tag still sees it. With `tgrep`, the few patterns that Tregex and tgrep read differently are
     read as tgrep does. After `max_time` seconds on one tree, the search stops with a `LimitError`.
     `definitions` is the text of a file of patterns, whose names the pattern may use. The profile of the
-    `language` gives the ready patterns, and the head rules unless `rules` does.
+    `language` gives the ready patterns, and the head rules unless `rules` does. Without it, a tree is taken
+    to have English labels, and a Doc those of the model that parsed it.
     """
 
     _DERIVED = ("pattern", "name", "names", "variables", "rules", "uses_function_tags")
@@ -105,13 +106,13 @@ class TreePattern(Portable):
         tgrep: bool = False,
         max_time: float | None = 5.0,
         definitions: str = "",
-        language: Language = DEFAULT,
+        language: Language | None = None,
     ) -> None:
         if not isinstance(pattern, str):
             raise InputError(
                 f"a pattern is a string, but this is the {type(pattern).__name__} {pattern!r:.60}"
             )
-        profile = load_profile(language)
+        profile = load_profile(language or DEFAULT)
         entries = ready_entries(profile) if "@" in pattern else {}
         if definitions and "@" in pattern:
             entries = entries | read_entries(definitions, "the definitions", entries)
@@ -122,14 +123,17 @@ class TreePattern(Portable):
         self.name = entry.name if entry else pattern
         self.names = list(dict.fromkeys(part.name for part in parts if isinstance(part, Name)))
         self.variables = [name for part in parts if isinstance(part, Label) for _, name in part.groups]
-        self.uses_function_tags = any(isinstance(part, Label) and names_a_function(part) for part in parts)
+        self._functions = function_tags_of(profile)
+        labels = (part for part in parts if isinstance(part, Label))
+        self.uses_function_tags = any(map(self._functions.are_named_in, labels))
+        self._in_languages: dict[str, TreePattern] | None = {} if language is None else None
         self.rules = rules or head_rules_of(profile)
         self._max_time = max_time
         self._compile(ignore_function_tags)
 
     def _compile(self, ignore_function_tags: bool) -> None:
-        self._ignore_function_tags = ignore_function_tags
-        compiler = Compiler(ignore_function_tags)
+        self._ignored = self._functions if ignore_function_tags else None
+        compiler = Compiler(self._ignored)
         self._candidates = compiler.candidates(self._condition)
         self._search = compiler.search(self._condition)
         self._tests = compiler.remaining(self._condition)
@@ -190,7 +194,7 @@ class TreePattern(Portable):
 
     @cached_property
     def _every_way(self) -> Search:
-        return Compiler(self._ignore_function_tags, repeats=True).search(self._condition)
+        return Compiler(self._ignored, repeats=True).search(self._condition)
 
     @cached_property
     def _ignoring(self) -> "TreePattern":
@@ -204,6 +208,14 @@ class TreePattern(Portable):
     def ignoring_function_tags(self) -> "TreePattern":
         """This pattern for trees whose function tags only the labels that name them should see."""
         return self._ignoring
+
+    def _in_language(self, code: str) -> "TreePattern":
+        """This pattern for trees that are known to have a language's labels, unless the user chose one."""
+        if self._in_languages is None or code == DEFAULT or not (arguments := self._arguments()):
+            return self
+        if code not in self._in_languages:
+            self._in_languages[code] = TreePattern(**arguments | {"language": code})  # type: ignore[arg-type]
+        return self._in_languages[code]
 
     def __call__(self, parsed: object) -> list[Child]:
         """The matching nodes of a parsed spaCy `Doc`, or those within a `Span`, as labelled Spans.
