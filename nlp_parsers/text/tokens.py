@@ -27,7 +27,7 @@ def token_offsets(text: str, language: Language = DEFAULT) -> Offsets:
         offsets = english_offsets(text)
     else:
         offsets = _with_abbreviations(text, spacy_offsets(text, profile), profile)
-        offsets = _parted(text, offsets, profile)
+        offsets = _parted(text, _joined(text, offsets, profile), profile)
     return _with_whole_emoji(text, offsets) if _EMOJI_PART.search(text) else offsets
 
 
@@ -71,6 +71,20 @@ def _with_abbreviations(text: str, offsets: Offsets, profile: Profile) -> Offset
     return joined
 
 
+def _joined(text: str, offsets: Offsets, profile: Profile) -> Offsets:
+    """Undo the cuts around a mark that the profile keeps within words, as in "week-end"."""
+    within = {
+        place
+        for mark in profile.words("joining_marks")
+        for match in regex.finditer(rf"(?<=\p{{L}}){regex.escape(mark)}(?=\p{{Ll}})", text)
+        for place in match.span()
+    }
+    joined: Offsets = []
+    for start, end in offsets:
+        joined.append((joined.pop()[0] if start in within else start, end))
+    return joined
+
+
 def _parted(text: str, offsets: Offsets, profile: Profile) -> Offsets:
     """Split off what the profile lists: marks within a word or at its edges, and enclitics ("rumah|nya")."""
     if not (cut := _cuts(profile)):
@@ -87,9 +101,10 @@ def _parted(text: str, offsets: Offsets, profile: Profile) -> Offsets:
 @cache
 def _cuts(profile: Profile) -> re.Pattern[str] | None:
     """Matches the empty string at each place within a token where it is to be split."""
-    places = [
-        rf"(?<=[^\W\d]{{2}})(?=(?i:{re.escape(ending)})$)" for ending in sorted(profile.words("enclitics"))
-    ]
+    places = []
+    if endings := "|".join(map(re.escape, sorted(profile.words("enclitics")))):
+        # Several may follow each other ("donnez|-le|-moi"). A hyphen may follow a single letter ("a|-t|-il").
+        places.append(rf"(?:(?<=[^\W\d]{{2}})|(?<=[^\W\d])(?=-))(?=(?i:{endings}){{1,3}}$)")
     for mark in map(re.escape, sorted(profile.words("inner_marks"))):
         places += [rf"(?<=\w)(?={mark})", rf"(?<={mark})(?=\w)"]
     for mark in map(re.escape, sorted(profile.words("edge_marks"))):

@@ -65,6 +65,8 @@ def test_the_profile_fits_the_treebank(code, corpus, size, data_dir, tmp_path):
     ("code", "text", "tokens"),
     [
         ("es", "-Sí -dijo- la Dra. Gil.", "- Sí - dijo - la Dra. Gil ."),
+        ("fr", "Prends-les-lui ce week-end, a-t-il dit.", "Prends -les -lui ce week-end , a -t -il dit ."),
+        ("fr", "Celui-ci a rendez-vous - viens-tu ?", "Celui-ci a rendez-vous - viens -tu ?"),
         ("id", "Anak-anaknya hanya di Jl. Merdeka.", "Anak - anak nya hanya di Jl. Merdeka ."),
         ("ja", "猫が寝ている。", "猫 が 寝 て いる 。"),
     ],
