@@ -35,27 +35,28 @@ class Recipe(NamedTuple):
 RECIPES = {
     "es": Recipe(
         "ancora",
-        3,
+        2,
         "Contains information from AnCora 3.0.1, by Mariona Taulé, M. Antònia Martí and Marta Recasens "
         "(University of Barcelona), which is made available under the Open Database License (ODbL)",
         "Free to use and share with this credit; see https://opendatacommons.org/licenses/odbl/",
     ),
     "fr": Recipe(
         "sequoia",
-        12,
+        7,
         "Trained on the Sequoia treebank, by Marie Candito and Djamé Seddah",
         "LGPL-LR, the Lesser General Public License for Linguistic Resources",
     ),
     "id": Recipe(
         "icon",
-        6,
+        5,
         "Trained on the ICON treebank, from AI Singapore",
         "CC BY-SA 4.0; see https://creativecommons.org/licenses/by-sa/4.0/",
     ),
     "ja": Recipe(
         "keyaki",
-        6,
-        "Trained on the open part of the Keyaki Treebank, by Alastair Butler and others",
+        5,
+        "Trained on the open part of the Keyaki Treebank, by Alastair Butler and others (CC BY 4.0), whose "
+        "texts include articles from Wikipedia (CC BY-SA 3.0)",
         "CC BY-SA 4.0; see https://creativecommons.org/licenses/by-sa/4.0/",
     ),
 }
