@@ -1,13 +1,11 @@
 """Train an English model as it is shipped, or without --model only repair one corpus's trees."""
 
 import argparse
-import logging
-import sys
 from pathlib import Path
 
-from nlp_parsers.errors import NLPParsersError
 from nlp_parsers.models.english import recipe
 from nlp_parsers.models.english.treebanks import write_splits
+from nlp_parsers.models.recipes import as_command
 
 _MAKERS = {"en": recipe.make_en, "en-roberta": recipe.make_roberta}
 
@@ -19,13 +17,8 @@ if __name__ == "__main__":
     )
     command.add_argument("output", type=Path, help="the folder to work in")
     arguments = command.parse_args()
-    logging.basicConfig(format="%(message)s")
-    log = logging.getLogger("nlp_parsers")
-    log.setLevel(logging.INFO)
-    try:
+    with as_command() as log:
         if arguments.model:
             log.info("Wrote %s.", _MAKERS[arguments.model](arguments.sources, arguments.output))
         else:
             write_splits(arguments.sources, arguments.output)
-    except (NLPParsersError, OSError) as error:
-        sys.exit(str(error))

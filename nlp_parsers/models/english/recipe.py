@@ -13,25 +13,14 @@ from nlp_parsers.models.english.cleaning import clean
 from nlp_parsers.models.english.treebanks import write_splits
 from nlp_parsers.models.loading import load_model
 from nlp_parsers.models.manifests.gathering import gather, rows
+from nlp_parsers.models.recipes import ADAPTERS
 from nlp_parsers.models.span import SpanParser
 from nlp_parsers.models.span.bracketing import to_bracketing
 from nlp_parsers.models.span.children import ChildModel
 from nlp_parsers.treebank import read_trees, write_trees
 
-# Each budget is for one core: of a Zen 5 for the first two, and of a Zen 3 for the last.
-ROBERTA = {
-    "encoder": "FacebookAI/roberta-base",
-    "adapter_rank": 24,
-    "layers": 1,
-    "hidden": 256,
-    "dropout": 0.2,
-    "optimizer": "muon",
-    "batch_words": 900,
-    "learning_rate": 0.002,
-    "encoder_learning_rate": 0.001,
-    "extra_share": 0.18,
-    "minutes": 82,
-}
+# Each budget is for one core of a Zen 5.
+ROBERTA = ADAPTERS | {"encoder": "FacebookAI/roberta-base", "extra_share": 0.18, "minutes": 82}
 FIRST_STAGE = {
     "dropout": 0.1,
     "optimizer": "muon",
@@ -42,7 +31,7 @@ FIRST_STAGE = {
     "gold_finish": 0.03,
     "minutes": 100,
 }
-SECOND_STAGE = FIRST_STAGE | {"learning_rate": 0.002, "minutes": 80}
+SECOND_STAGE = FIRST_STAGE | {"learning_rate": 0.002, "minutes": 65}
 
 _GENRES = (
     "fiction",
@@ -60,7 +49,7 @@ _FIRST_TEXT = [f"{genre}-*" for genre in _GENRES]
 _FIRST_WORDS = 4_700_000
 _HEADLINES = "terse-wikinews*"
 _SIFTED_TEXT = [*_FIRST_TEXT, "terse-co*", "dictionary-*", "everyday-*"]
-_SIFTED_WORDS = 3_200_000
+_SIFTED_WORDS = 6_000_000
 
 
 def make_roberta(checkouts: Path, work: Path) -> Path:

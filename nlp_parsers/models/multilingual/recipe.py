@@ -1,28 +1,18 @@
 """Train a language's shipped model, from a checkout of its treebank to the model file."""
 
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from nlp_parsers.models.manifests.gathering import gather
 from nlp_parsers.models.multilingual.corpora import READERS
+from nlp_parsers.models.recipes import ADAPTERS
 from nlp_parsers.models.span import SpanParser
 from nlp_parsers.treebank import write_trees
 
 _ENCODER_CREDIT = (
     "XLM-RoBERTa (FacebookAI/xlm-roberta-base), by Alexis Conneau and others, under the MIT licence"
 )
-SETTINGS: dict[str, Any] = {
-    "encoder": "FacebookAI/xlm-roberta-base",
-    "adapter_rank": 24,
-    "layers": 1,
-    "hidden": 256,
-    "dropout": 0.2,
-    "optimizer": "muon",
-    "batch_words": 900,
-    "learning_rate": 0.002,
-    "encoder_learning_rate": 0.001,
-    "retokenize": True,
-}
+SETTINGS = ADAPTERS | {"encoder": "FacebookAI/xlm-roberta-base", "retokenize": True}
 
 
 class Recipe(NamedTuple):
