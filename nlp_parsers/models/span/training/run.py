@@ -53,6 +53,8 @@ _BIASES = (0.0, 0.3, 0.6, 0.9, 1.2)
 _DEV_FOR_BIAS = 300  # trees
 _LEAST_GAIN = 0.0005  # in F1, for which a bias is worth less honest confidences
 _REPORT_SECONDS = 30
+# Of the scores' spread. Rounding to 8 bits reaches 0.05 at no cost in F1, and a wrong graph is near to 1.
+_EXPORT_TOLERANCE = 0.15
 
 
 @dataclass
@@ -288,6 +290,6 @@ class Run:
         except Exception as error:  # the exporter and onnxruntime have errors of many kinds
             reason = str(error).partition("\n")[0]
             raise InputError(f"the network cannot be exported ({reason})", encoder) from error
-        if not difference < 0.05 * expected.std():
+        if not difference < _EXPORT_TOLERANCE * expected.std():
             raise InputError("the exported network does not match the trained one", encoder)
         return parser
