@@ -1,7 +1,7 @@
 """Language profiles: how a language is split, and what its treebank's labels mean.
 
 A profile is a folder of data, with `profile.toml` and the files that it names. The bundled ones are in
-grammars/languages, and docs/languages.md describes the format. A profile holds only text and tables. The
+grammars/languages, and docs/profiles.md describes the format. A profile holds only text and tables. The
 layers above compile its head rules, chunk rules and patterns.
 """
 

@@ -33,9 +33,10 @@ _CLASSES = {
 
 
 def load_model(name_or_path: StrPath = DEFAULT, *, function_tags: bool = False) -> Any:
-    """An English parser, "en" or "en-roberta", or the parser or chunker that `save` wrote to a file.
+    """A bundled parser, such as "en", "en-roberta" or "es", or the parser or chunker that `save` wrote.
 
-    With `function_tags`, phrases get labels such as NP-SBJ. "en-roberta" downloads its encoder, once.
+    With `function_tags`, phrases get labels such as NP-SBJ. Each bundled parser but "en" downloads its
+    encoder, once.
     """
     path = BUNDLED.get(name_or_path, name_or_path) if isinstance(name_or_path, str) else name_or_path
     if not os.path.exists(path):

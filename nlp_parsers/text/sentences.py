@@ -18,6 +18,8 @@ from nlp_parsers.text.stops import NUMBERING, Stop, find_stops
 _BLANK_LINE = re.compile(r"\n[^\S\n]*+\n\s*+|\u2029\s*+")
 _INNER_BULLET = re.compile(r"(?<=\s)[•▪●◦‣] ?(?=\w)")
 _ODD_SPACE = re.compile("[\xa0\u2009\u202f]")
+# A name or code in capitals, which only looks like an abbreviation: `BPK`, `PDI-P` or `40G`, but not `J.-P`.
+_ACRONYM = re.compile(r"(?:(?<![\w.])[A-Z]{3,}|[A-Z]{2}-[A-Z]|\d[A-Z])$")
 _WIDE_STOPS = "。！？"
 _QUOTING_PARTICLES = "とっ"  # in Japanese, the sentence goes on with one of these after a quotation
 _DASHES = "-–—"
@@ -85,7 +87,7 @@ def _ends_sentence(profile: Profile, abbreviation_ends: set[int], stop: Stop) ->
     following = stop.after.lstrip(f"{_DASHES} ")[:1]
     if not stop.mark or NUMBERING.fullmatch(stop.before) or not (stop.gap or following.isupper()):
         return False
-    if stop.mark_end in abbreviation_ends:
+    if stop.mark_end in abbreviation_ends and not _ACRONYM.search(stop.before[-8:]):
         # It may do double duty, if a word follows that has a capital only at the start of a sentence.
         word = stop.after.split()[0].strip(",")
         is_title = stop.before.split()[-1].lower().lstrip("(") in profile.words("titles")

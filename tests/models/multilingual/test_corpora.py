@@ -9,6 +9,8 @@ from nltk import Tree
 from nlp_parsers import TreePattern, tree_to_chunks
 from nlp_parsers.languages import load_profile
 from nlp_parsers.models.multilingual.corpora import READERS, ancora, keyaki, sequoia
+from nlp_parsers.text.documents import Record
+from nlp_parsers.text.splitting import LanguageSplitter
 from nlp_parsers.text.tokens import tokenize
 
 
@@ -75,3 +77,14 @@ def test_tokens(code, text, tokens):
     if code == "ja":
         pytest.importorskip("sudachipy")
     assert tokenize(text, code) == tokens.split()
+
+
+def test_a_name_in_capitals_is_no_abbreviation():
+    sentences = [
+        "Bpk. Andi bekerja di BPK.",
+        "Ratna duduk di kursi 12C.",
+        "Wakil kami ikut ABC-D.",
+        "Selesai.",
+    ]
+    found = LanguageSplitter(language="id").sentences(Record("text", " ".join(sentences)))
+    assert [sentence.text for sentence in found] == sentences
