@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 from nlp_parsers import evaluate, load_model, read_trees
 from nlp_parsers.errors import InputError, ModelFileError, NLPParsersWarning
+from nlp_parsers.models.english.soundness import unsound_phrases
 from nlp_parsers.models.english.treebanks import write_splits
 from nlp_parsers.models.loading import BUNDLED, model_from_bytes
 from nlp_parsers.storage.modelfile import ModelFile
@@ -51,6 +52,8 @@ def test_accuracy_on_dev(english, data_dir, tmp_path):
     score = evaluate(english, read_trees(tmp_path / "dev.mrg"))
     assert score.f1 == pytest.approx(english.info["dev_f1"], abs=0.003)
     assert score.f1 > 0.9
+    parses = english.analyze(tree.leaves() for tree in read_trees(tmp_path / "dev.mrg"))
+    assert sum(any(unsound_phrases(parse.tree)) for parse in parses) < 0.007 * len(parses)
 
 
 @pytest.mark.parametrize(
@@ -58,10 +61,12 @@ def test_accuracy_on_dev(english, data_dir, tmp_path):
     [
         ("Store eggs in a cool place .", ("VP", "Store eggs in a cool place")),
         ("We met the mayor ( a former nurse ) at noon .", ("NP", "the mayor ( a former nurse )")),
+        ("Council backs plan to cap rents", ("VP", "backs plan to cap rents")),
+        ("Airline to drop winter routes", ("VP", "drop winter routes")),
         ("What did the committee decide ?", ("SQ", "did the committee decide")),
     ],
 )
-def test_imperatives_brackets_and_questions(english, text, phrase):
+def test_imperatives_brackets_headlines_and_questions(english, text, phrase):
     tree = english.parse_one(text.split())
     assert phrase in [(node.label(), " ".join(node.leaves())) for node in tree.subtrees()]
 

@@ -8,7 +8,7 @@ import pytest
 import spacy
 
 from nlp_parsers import TreePattern, evaluate, load_model, read_trees
-from nlp_parsers.errors import MissingExtraError
+from nlp_parsers.errors import MissingExtraError, NLPParsersWarning
 from nlp_parsers.models.loading import BUNDLED
 from nlp_parsers.storage.modelfile import ModelFile
 
@@ -78,3 +78,15 @@ def test_the_file_scores_as_it_did_in_training(hub, data_dir):
     parser = load_model("id")
     gold = list(read_trees(data_dir / "icon/dev.txt"))[::4]
     assert evaluate(parser, gold).f1 == pytest.approx(parser.info["dev_f1"], abs=0.02)
+
+
+def test_a_pipeline_saved_before_its_language_had_a_model_keeps_english(tmp_path, monkeypatch):
+    nlp = spacy.blank("es")
+    with monkeypatch.context() as earlier:
+        earlier.delitem(BUNDLED, "es")
+        with pytest.warns(NLPParsersWarning):
+            nlp.add_pipe("constituency_parser")
+        nlp.to_disk(tmp_path)
+    with pytest.warns(NLPParsersWarning):
+        loaded = spacy.load(tmp_path)
+    assert loaded("We left.")[0]._.labels == ("NP",)
