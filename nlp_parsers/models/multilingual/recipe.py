@@ -1,7 +1,7 @@
 """Train a language's shipped model, from a checkout of its treebank to the model file."""
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from nlp_parsers.models.manifests.gathering import gather
 from nlp_parsers.models.multilingual.corpora import READERS
@@ -12,7 +12,7 @@ from nlp_parsers.treebank import write_trees
 _ENCODER_CREDIT = (
     "XLM-RoBERTa (FacebookAI/xlm-roberta-base), by Alexis Conneau and others, under the MIT licence"
 )
-SETTINGS = ADAPTERS | {"encoder": "FacebookAI/xlm-roberta-base", "retokenize": True}
+SETTINGS: dict[str, Any] = ADAPTERS | {"encoder": "FacebookAI/xlm-roberta-base", "retokenize": True}
 
 
 class Recipe(NamedTuple):
