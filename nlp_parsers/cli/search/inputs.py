@@ -25,13 +25,16 @@ from nlp_parsers.treebank import normalize
 from nlp_parsers.treebank.formats.detection import detect
 
 _SAMPLE_BYTES = 1 << 18
+# A space; or for Japanese, which has none, a stop, a comma or a particle.
+_BETWEEN_WORDS = re.compile("[ 。、！？がはをに]")
 _TREE_IN_JSON = re.compile(r'"tree"\s*:\s*(?:\{|null|"\s*\()|"children"\s*:\s*\[|^\{"version": \d+, ')
 
 
 def is_text(argument: str) -> bool:
     """Whether an argument is a sentence, rather than a file or a mistaken name of one."""
     like_a_path = re.search(r"\.[A-Za-z]\w{1,5}$|^\S*[/\\]|[/\\*]$", argument)
-    return " " in argument and not like_a_path and not os.path.exists(argument) and not glob.glob(argument)
+    has_words = _BETWEEN_WORDS.search(argument) is not None
+    return has_words and not like_a_path and not os.path.exists(argument) and not glob.glob(argument)
 
 
 def _opening(path: str, encoding: str | None) -> list[str]:
