@@ -20,10 +20,10 @@ from measure import folder
 HERE = Path(__file__).resolve().parent
 FUZZER = HERE.parent / "fuzz/readers.py"
 SECONDS = 20
-ARGUMENTS = {"documents": ["10"], "features": ["1"], "corpus": ["jobs"]}
+ARGUMENTS = {"documents": ["10"], "features": ["1"], "corpus": ["jobs"], "span_accuracy": ["en", "data"]}
 # How many lines are kept of the files that these patterns match.
 DATA_LINES = {"masc/*.mrg": 60, "craft/*.mrg": 60, "icon/*.txt": 60}
-NLTK_LINES = {"corpora/conll2000/t*.txt": 2000, "grammars/large_grammars/*_sentences.txt": 20}
+NLTK_LINES = {"corpora/conll2000/t*.txt": 2000, "grammars/large_grammars/atis_sentences.txt": 20}
 
 
 def miniature(source, target, lines, copy):

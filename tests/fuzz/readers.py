@@ -6,6 +6,7 @@ Make a test of each finding; the input is saved as crash-* in the current folder
 
 import io
 import json
+import os
 import sys
 import tempfile
 import warnings
@@ -14,6 +15,8 @@ from contextlib import suppress
 from pathlib import Path
 
 import atheris
+
+os.environ["NUMBA_DISABLE_JIT"] = "1"  # numba cannot compile a kernel that atheris has instrumented
 
 with atheris.instrument_imports(include=["nlp_parsers"], exclude=["nlp_parsers.jit"]):
     from nlp_parsers import chunking, grammar, treebank
